@@ -1,0 +1,1 @@
+"""Measure a waveguide part, fit it, judge it and store it."""

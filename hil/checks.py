@@ -1,0 +1,41 @@
+"""The outcome of judging: one check per spec row. Every field is stored and is in the JSON."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+CheckVerdict = Literal["pass", "conditional_pass", "conditional_fail", "fail", "not_measured"]
+Verdict = Literal["pass", "fail", "inconclusive"]
+Rule = Literal["guarded", "simple"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """Values are in `unit`. Fields are numbers (never NaN), text, None or plain JSON lists."""
+
+    quantity: str
+    name: str  # for people; unique in the run
+    verdict: CheckVerdict
+    rule: Rule
+    unit: str
+    trace: str = ""  # key in the run's quantities of the trace that the limits apply to
+    path: str = ""
+    from_hz: float | None = None
+    to_hz: float | None = None
+    min: float | None = None
+    max: float | None = None
+    min_end: float | None = None
+    max_end: float | None = None
+    window_hz: float | None = None
+    worst: float | None = None
+    at_hz: float | None = None
+    uncertainty: float | None = None  # expanded, k = 2
+    margin: float | None = None  # positive inside the limit
+    bound: str = ""  # "at least" or "at most" when `worst` is only a bound
+    conformance: float | None = None  # the probability that the true value is inside the limits
+    budget: tuple[dict[str, object], ...] = ()  # {"name", "u", "share"}, largest first
+    channels: tuple[dict[str, object], ...] = ()  # {"from_hz", "to_hz", "worst", "verdict"}
+    at_least: int | None = None
+    reason: str = ""  # why it was not measured
+    advice: str = ""  # what would settle it
+    read_as: str = ""
+    note: str = ""

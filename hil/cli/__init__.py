@@ -1,0 +1,1 @@
+"""The `hil` command. Each module imports its heavy dependencies inside its commands."""

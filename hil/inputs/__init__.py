@@ -1,0 +1,1 @@
+"""Users' YAML files (plans, benches, parts, trunks), read and checked."""

@@ -1,0 +1,1 @@
+"""The simulator: instruments on pyvisa-sim that share one simulated world."""

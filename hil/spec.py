@@ -1,0 +1,36 @@
+"""A spec table, as read."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SpecRow:
+    """One requirement. Limits are in the quantity's own unit, with losses positive.
+
+    A sloping limit runs straight from `min` at `from_hz` to `min_end` at `to_hz`; likewise `max`.
+    A row with `channels` applies in each of those spans, and passes if `at_least` of them do
+    (all of them if None).
+    """
+
+    quantity: str
+    from_hz: float | None = None
+    to_hz: float | None = None
+    min: float | None = None
+    max: float | None = None
+    window_hz: float | None = None
+    name: str = ""
+    path: str = ""  # S13, a port number or a port name
+    note: str = ""
+    min_end: float | None = None
+    max_end: float | None = None
+    channels: tuple[tuple[float, float], ...] = ()
+    at_least: int | None = None
+    read_as: str = ""  # how a limit was read, if not as typed (a negative loss)
+    place: str = ""  # for messages: "spec.csv, line 3"
+
+
+@dataclass(frozen=True)
+class Spec:
+    rows: tuple[SpecRow, ...]
+    source: str  # the file's name
+    text: str  # text that `parse_spec` reads back to the same rows; CSV for a workbook

@@ -1,0 +1,1 @@
+"""Instrument drivers: one transport, three roles, a file per family."""

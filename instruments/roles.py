@@ -1,0 +1,138 @@
+"""What a procedure may ask of an instrument, whatever its make."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Correction = Literal["on", "interpolated", "off", "unknown"]
+
+
+@dataclass(frozen=True)
+class Identity:
+    vendor: str
+    model: str
+    serial: str
+    firmware: str
+    text: str  # the reply as sent
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a source can be set to. None where the instrument cannot be asked."""
+
+    min_hz: float | None = None
+    max_hz: float | None = None
+    min_dbm: float | None = None
+    max_dbm: float | None = None
+    max_points: int | None = None
+    point_counts: tuple[int, ...] = ()  # the only counts it takes; empty if it takes any
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    """One linear sweep."""
+
+    start_hz: float
+    stop_hz: float
+    points: int
+    if_bandwidth_hz: float
+    power_dbm: float
+    averages: int = 1
+
+
+@dataclass(frozen=True)
+class SweepSetup:
+    """An analyzer's settings, read back from it."""
+
+    stimulus: Stimulus
+    frequency_hz: NDArray[np.float64]
+    correction: Correction
+    sweep_time_s: float | None
+
+
+@dataclass(frozen=True)
+class PowerReading:
+    """One fresh reading. `watts` is NaN when over range, and may be NaN or negative when under."""
+
+    watts: float
+    condition: Literal["ok", "over_range", "under_range"] = "ok"
+
+
+class Instrument(Protocol):
+    identity: Identity
+    name: str  # of the driver
+
+    def resynchronise(self) -> None:
+        """Bring the link back in step after a TransientError, reconnecting if need be."""
+
+    def close(self) -> None: ...
+
+
+class Source(Instrument, Protocol):
+    limits: Limits
+    switches_rf: bool  # False if `rf_off` can only turn the level down
+
+    def rf_on(self) -> None: ...
+
+    def rf_off(self) -> None:
+        """Turn RF off, and confirm it where the instrument can say."""
+
+
+class Vna(Source, Protocol):
+    has_switch_terms: bool
+
+    def check(self, stimulus: Stimulus) -> None:
+        """Raise SettingError if the sweep is known to be beyond the analyzer. Changes nothing."""
+
+    def calibrated_span(self) -> tuple[float, float] | None:
+        """The span that was set when the driver connected, if correction was on then."""
+
+    def configure(
+        self, stimulus: Stimulus, parameters: Sequence[str], *, corrected: bool
+    ) -> SweepSetup:
+        """Set up a sweep of `parameters` (S11, S21, S12, S22) and read everything back.
+
+        Never presets and never turns RF on. With `corrected` false the analyzer's own
+        correction is switched off, until `close`.
+        """
+
+    def sweep(self) -> dict[str, NDArray[np.complex128]]:
+        """Trigger a fresh sweep, with all its averages, and read each parameter.
+
+        Sentinel values become NaN. Raises if the correction state changed since `configure`.
+        """
+
+    def switch_terms(self) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+        """Sweep the forward (a2/b2) and reverse (a1/b1) switch terms."""
+
+
+class Sweeper(Source, Protocol):
+    def configure(self, power_dbm: float) -> float:
+        """Set unmodulated CW with no multiplier or offset, RF off. Gives the level read back."""
+
+    def tune(self, frequency_hz: float) -> float:
+        """Go to a frequency and wait until settled. Gives the frequency read back."""
+
+    def levelled(self) -> bool | None:
+        """Whether the output is levelled and locked; None if the instrument cannot say."""
+
+
+class Meter(Instrument, Protocol):
+    max_averages: int
+
+    def configure(self) -> None:
+        """Set absolute, triggered readings with no offset, whatever the last user left."""
+
+    def zero(self) -> None:
+        """Zero the sensor. RF must be off."""
+
+    def read(
+        self, frequency_hz: float, averages: int, cal_factor: float | None = None
+    ) -> PowerReading:
+        """Take a fresh, settled reading of at least `averages` samples.
+
+        `cal_factor` (1 is 100 %) replaces the sensor's own table.
+        """

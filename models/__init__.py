@@ -1,0 +1,1 @@
+"""Waveguide physics and the fits to it. Pure numpy and scipy; no I/O."""

@@ -1,0 +1,1 @@
+"""How to measure: acquisition, calibration, quantities and their uncertainty."""

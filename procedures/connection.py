@@ -1,0 +1,22 @@
+"""What is connected to the bench: the request that a person, or the simulator, carries out."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["part", "thru", "line", "short", "load"]
+
+
+@dataclass(frozen=True)
+class Connection:
+    """A part or a standard between the bench's test ports.
+
+    On a scalar bench, test port 1 is the source side and test port 2 the sensor.
+    A `short` or a `load` goes on every test port in use.
+    """
+
+    kind: Kind
+    prompt: str  # the instruction to the operator
+    ports: tuple[int, ...] = ()  # the part's ports on test ports 1 and 2; the others end in loads
+    length_m: float = 0.0  # of a line, or of the shim before a short
+    angle_deg: float = 0.0  # of the part's rotary joint
+    meter_on: Literal["through", "reflected"] = "through"  # where a lone power sensor sits
