@@ -1,0 +1,20 @@
+"""Where the lower layers' errors become the ones that users see."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hil.errors import BenchError, InputError
+from instruments.errors import InstrumentError, SettingError
+from models.errors import ModelError
+from procedures.errors import MeasurementError, PlanError
+
+
+@contextmanager
+def translated(place: object = "") -> Iterator[None]:
+    """`place` names the file that bad input came from."""
+    try:
+        yield
+    except (ModelError, PlanError, SettingError) as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from error
+    except (InstrumentError, MeasurementError) as error:
+        raise BenchError(str(error)) from error

@@ -1,0 +1,1 @@
+"""From a plan and a bench file to a measuring method."""
