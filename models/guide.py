@@ -1,28 +1,43 @@
-"""A uniform guide and the mode that it is used in."""
+"""A uniform guide and the mode that it is used in.
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+Equations are the usual ones for a smooth metal wall much thicker than the skin depth and a
+lossless filling. Waves go as exp(jωt − γz). Every method takes any array of frequencies in Hz.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import Real
+from models.arrays import Complex, Real
+from models.errors import ModelError
+from models.guide_sizes import SIZES
+from models.modes import MAX_INDEX, TE01, TE10, TEM, Mode, bessel_zero, bessel_zeros, parse_mode
 
 C0 = 299_792_458.0
 MU0 = 1.25663706212e-6
 COPPER_S_PER_M = 5.8e7
-DB_PER_NEPER = 20 / np.log(10)
+DB_PER_NEPER = 20 / math.log(10)
+
+MAX_MODES = 10_000
+_SIZES_M = (1e-6, 100.0)
+_MAX_PERMITTIVITY = 1e4
 
 
-class Mode(NamedTuple):
-    family: Literal["TE", "TM", "TEM"]
-    m: int = 0
-    n: int = 0
+def surface_resistance(frequency_hz: ArrayLike, conductivity: float = COPPER_S_PER_M) -> Real:
+    """R_s = √(π·f·μ0/σ) in ohms, for σ in S/m; 0 for an infinite σ."""
+    if not conductivity > 0:
+        raise ModelError(f"A conductivity must be above 0 S/m, not {conductivity:g}.")
+    return np.sqrt(np.pi * MU0 / conductivity * np.abs(np.asarray(frequency_hz, dtype=float)))
 
 
 @dataclass(frozen=True)
 class Guide:
-    """`width_m` is the broad wall, or a circular guide's diameter."""
+    """`width_m` is the broad wall, or a circular guide's diameter. A TEM line has no size."""
 
     shape: Literal["rectangular", "circular", "tem"]
     mode: Mode
@@ -30,21 +45,187 @@ class Guide:
     height_m: float = 0.0
     permittivity: float = 1.0
 
+    def __post_init__(self) -> None:
+        sides = {"rectangular": 2, "circular": 1, "tem": 0}[self.shape]
+        for size in (self.width_m, self.height_m)[:sides]:
+            if not _SIZES_M[0] <= size <= _SIZES_M[1]:
+                raise ModelError(
+                    f"A guide cannot measure {size * 1e3:g} mm. Give a size from 1 um to 100 m."
+                )
+        if not 1 <= self.permittivity <= _MAX_PERMITTIVITY:
+            raise ModelError(
+                f"A relative permittivity of {self.permittivity:g} is impossible. "
+                f"Give one from 1 to {_MAX_PERMITTIVITY:g}."
+            )
+        _check_mode(self.shape, self.mode)
+
+    @property
+    def standard_name(self) -> str | None:
+        """WR-90 or WC-281, if the guide has a standard size."""
+        size = round(self.width_m, 12), round(self.height_m, 12)
+        return next((name for name, known in SIZES.items() if known.metres == size), None)
+
+    @property
+    def label(self) -> str:
+        """The guide as a user writes it: `WR-90`, `circular 60mm TE01`, `tem er=2.1`."""
+        width, height = f"{self.width_m * 1e3:.12g}", f"{self.height_m * 1e3:.12g}"
+        sized = {"rectangular": f"rect {width}x{height}mm", "circular": f"circular {width}mm"}
+        words = [self.standard_name or sized.get(self.shape, "tem")]
+        if self.mode != TEM and (self.mode != TE10 or self.height_m > self.width_m):
+            words.append(self.mode.name)
+        if self.permittivity != 1:
+            words.append(f"er={self.permittivity:.12g}")
+        return " ".join(words)
+
+    @property
+    def speed(self) -> float:
+        """Of a plane wave in the filling, m/s."""
+        return C0 / math.sqrt(self.permittivity)
+
     @property
     def cutoff_hz(self) -> float:
-        speed = C0 / np.sqrt(self.permittivity)
-        _, m, n = self.mode
+        """(v/2)·√((m/a)² + (n/b)²) if rectangular; v·x/(πD) if circular, x a Bessel zero."""
         if self.shape == "tem":
             return 0.0
-        if self.shape == "rectangular":
-            return float(speed / 2 * np.hypot(m / self.width_m, n / self.height_m))
-        from scipy.special import jn_zeros, jnp_zeros
+        if self.shape == "circular":
+            return self.speed * bessel_zero(self.mode) / (math.pi * self.width_m)
+        return self.speed / 2 * math.hypot(self.mode.m / self.width_m, self.mode.n / self.height_m)
 
-        zeros = jnp_zeros if self.mode.family == "TE" else jn_zeros
-        return float(speed * zeros(m, n)[-1] / (np.pi * self.width_m))
+    def in_mode(self, mode: Mode | str) -> "Guide":
+        """The same guide, carrying another mode."""
+        return replace(self, mode=parse_mode(mode) if isinstance(mode, str) else mode)
+
+    def modes(self, frequency_hz: float) -> list["Guide"]:
+        """This guide in each mode that propagates at a frequency, lowest cutoff first.
+
+        The two polarisations of a circular guide's mode count as one.
+        """
+        if self.shape == "tem":
+            return [self]
+        k = 2 * math.pi * frequency_hz / self.speed
+        a, b = self.width_m, self.height_m
+        circular = self.shape == "circular"
+        estimate = (k * a) ** 2 / 16 if circular else k * k * a * b / (2 * math.pi)
+        if not (estimate <= MAX_MODES and k * max(a, b) / math.pi <= MAX_INDEX):
+            raise ModelError(
+                f"{self.label} has too many modes to list at {frequency_hz / 1e9:g} GHz (the "
+                f"limits are {MAX_MODES:,} modes and index {MAX_INDEX}). Check size and frequency."
+            )
+        found = _circular_modes(k * a / 2) if circular else _rectangular_modes(k, a, b)
+        guides = map(self.in_mode, found)
+        return sorted(guides, key=lambda g: (float(f"{g.cutoff_hz:.10g}"), g.mode.family, g.mode.n))
 
     def beta(self, frequency_hz: ArrayLike) -> Real:
-        """Phase constant in rad/m; 0 below cutoff."""
+        """Phase constant β = (2π/v)·√(f² − f_c²) in rad/m; 0 below cutoff."""
         f = np.asarray(frequency_hz, dtype=float)
-        root = np.sqrt(np.maximum(f**2 - self.cutoff_hz**2, 0))
-        return 2 * np.pi * np.sqrt(self.permittivity) / C0 * root
+        return 2 * np.pi / self.speed * np.sqrt(np.maximum(f**2 - self.cutoff_hz**2, 0))
+
+    def gamma(
+        self,
+        frequency_hz: ArrayLike,
+        conductivity: float = COPPER_S_PER_M,
+        loss_factor: float = 1.0,
+    ) -> Complex:
+        """Propagation constant γ = α + jβ per metre, at any frequency.
+
+        γ² = k_c² − k² + 2j·αβ, with α the wall loss by perturbation times `loss_factor`. The
+        product αβ is finite at cutoff, so γ passes smoothly into the evanescent decay below
+        it. The wall's reactance, which would add α to β, is left out.
+        """
+        if not loss_factor >= 0:
+            raise ModelError(f"A loss factor cannot be {loss_factor:g}. Give 0 or more.")
+        f = np.abs(np.asarray(frequency_hz, dtype=float))
+        lossless = (2 * np.pi / self.speed) ** 2 * (self.cutoff_hz**2 - f**2)
+        # αβ = R_s·g·k/η, and k/η = ωε.
+        omega_epsilon = 2 * np.pi * f / (MU0 * self.speed**2)
+        alpha_beta = surface_resistance(f, conductivity) * self._wall_geometry(f) * omega_epsilon
+        return np.sqrt(lossless + 2j * loss_factor * alpha_beta)
+
+    def attenuation(self, frequency_hz: ArrayLike, conductivity: float = COPPER_S_PER_M) -> Real:
+        """α in Np/m: wall loss above cutoff, evanescent decay below it; 0 for a TEM line."""
+        return self.gamma(frequency_hz, conductivity).real
+
+    def attenuation_db(self, frequency_hz: ArrayLike, conductivity: float = COPPER_S_PER_M) -> Real:
+        """The same in dB/m."""
+        return DB_PER_NEPER * self.attenuation(frequency_hz, conductivity)
+
+    def guide_wavelength(self, frequency_hz: ArrayLike) -> Real:
+        """λ_g = 2π/β in metres; infinite at and below cutoff."""
+        with np.errstate(divide="ignore"):
+            return 2 * np.pi / self.beta(frequency_hz)
+
+    def group_delay(self, frequency_hz: ArrayLike) -> Real:
+        """dβ/dω = 1/(v·√(1 − (f_c/f)²)) in s/m; infinite at and below cutoff."""
+        with np.errstate(divide="ignore"):
+            return 1 / (self.speed * np.sqrt(1 - self._cutoff_ratio_squared(frequency_hz)))
+
+    def _cutoff_ratio_squared(self, frequency_hz: ArrayLike) -> Real:
+        """(f_c/f)², held at 1 below cutoff."""
+        f = np.asarray(frequency_hz, dtype=float)
+        cutoff = self.cutoff_hz
+        return (cutoff / np.maximum(f, cutoff)) ** 2 if cutoff else np.zeros_like(f)
+
+    def _wall_geometry(self, frequency_hz: Real) -> Real | float:
+        """The g, per metre, in α = R_s·g/(η·√(1 − (f_c/f)²))."""
+        if self.shape == "tem":
+            return 0.0
+        family, m, n = self.mode
+        u = self._cutoff_ratio_squared(frequency_hz)
+        a, b = self.width_m, self.height_m
+        if self.shape == "circular":
+            return (
+                2 / a * (1 if family == "TM" else u + m**2 / (bessel_zero(self.mode) ** 2 - m**2))
+            )
+        if m == 0:
+            a, b, m, n = b, a, n, m
+        if n == 0:
+            return 1 / b + 2 * u / a
+        across = (m * b) ** 2 + (n * a) ** 2
+        if family == "TM":
+            return 2 * (m**2 * b**3 + n**2 * a**3) / (a * b * across)
+        return 2 * u * (1 / a + 1 / b) + 2 * (1 - u) * (m**2 * b + n**2 * a) / across
+
+
+def rectangular(width_m: float, height_m: float, mode: Mode = TE10) -> Guide:
+    return Guide("rectangular", mode, width_m, height_m)
+
+
+def circular(diameter_m: float, mode: Mode = TE01) -> Guide:
+    return Guide("circular", mode, diameter_m)
+
+
+def _check_mode(shape: str, mode: Mode) -> None:
+    family, m, n = mode
+    if max(m, n) > MAX_INDEX or min(m, n) < 0:
+        raise ModelError(f"{mode.name} is out of range. A mode's indices run up to {MAX_INDEX}.")
+    if shape == "tem":
+        rule = "" if mode == TEM else "a TEM line. Leave the mode out"
+    elif family == "TEM":
+        rule = "hollow guide. Name a TE or TM mode, or use the guide 'tem'"
+    elif shape == "circular":
+        rule = "" if n else "circular guide, where the second index starts at 1. Try TE11 or TE01"
+    elif family == "TM":
+        rule = "" if m and n else "rectangular guide, where TM indices start at 1. Try TM11"
+    else:
+        rule = "" if m or n else "rectangular guide. The lowest mode is TE10"
+    if rule:
+        raise ModelError(f"{mode.name} does not exist in {rule}.")
+
+
+def _rectangular_modes(k: float, a: float, b: float) -> Iterator[Mode]:
+    for m in range(int(k * a / math.pi) + 1):
+        for n in range(int(k * b / math.pi) + 1):
+            if (m or n) and math.pi * math.hypot(m / a, n / b) < k:
+                yield Mode("TE", m, n)
+                if m and n:
+                    yield Mode("TM", m, n)
+
+
+def _circular_modes(limit: float) -> Iterator[Mode]:
+    """Those whose Bessel zero is below `limit`. Zeros of order m start above m, π apart."""
+    for m in count():
+        if m >= limit:
+            return
+        for family in ("TE", "TM"):
+            zeros = bessel_zeros(family, m, int((limit - m) / math.pi) + 2)
+            yield from (Mode(family, m, n) for n, x in enumerate(zeros, 1) if x < limit)
