@@ -1,0 +1,1 @@
+"""Measuring with a sweeper and power meters."""
