@@ -11,12 +11,14 @@ class Connection:
     """A part or a standard between the bench's test ports.
 
     On a scalar bench, test port 1 is the source side and test port 2 the sensor.
-    A `short` or a `load` goes on every test port in use.
+    A `short` or a `load` goes on every test port in use, unless `test_port` names one.
     """
 
     kind: Kind
     prompt: str  # the instruction to the operator
     ports: tuple[int, ...] = ()  # the part's ports on test ports 1 and 2; the others end in loads
-    length_m: float = 0.0  # of a line, or of the shim before a short
+    length_m: float = 0.0  # of a line, or of the shim before a short or a load
     angle_deg: float = 0.0  # of the part's rotary joint
     meter_on: Literal["through", "reflected"] = "through"  # where a lone power sensor sits
+    test_port: int = 0  # the one test port that a short or a load goes on; 0 for all
+    stays_mated: bool = False  # one of a series in which only the rotary joint is touched

@@ -1,0 +1,1 @@
+"""Calibration: standards, solvers, error terms, and when a saved one may be used."""
