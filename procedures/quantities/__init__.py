@@ -1,0 +1,79 @@
+"""The table of quantities. A new one is a file beside this and a line in `_BUILT_IN`."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
+
+from numpy.typing import ArrayLike
+
+from procedures.errors import PlanError
+from procedures.quantities import coupling, delay, loss, modes, reflection, ripple, stability
+from procedures.quantities.custom import custom_quantity
+from procedures.quantities.quantity import Quantity
+
+__all__ = ["QUANTITIES", "Quantity", "find_quantity", "register_quantity"]
+
+_BUILT_IN = (
+    loss.INSERTION_LOSS,
+    loss.EXCESS_LOSS,
+    loss.ATTENUATION,
+    reflection.RETURN_LOSS,
+    reflection.VSWR,
+    coupling.COUPLING,
+    coupling.ISOLATION,
+    coupling.DIRECTIVITY,
+    coupling.COUPLING_VARIATION,
+    ripple.RIPPLE,
+    ripple.RIPPLE_4SIGMA,
+    modes.MODE_CONVERSION,
+    modes.MODE_DISCRIMINATION,
+    delay.GROUP_DELAY,
+    delay.DELAY_DISTORTION,
+    stability.PHASE_STABILITY,
+    stability.LOSS_STABILITY,
+)
+_table = {quantity.name: quantity for quantity in _BUILT_IN}
+QUANTITIES: Mapping[str, Quantity] = MappingProxyType(_table)
+
+
+def find_quantity(text: str) -> Quantity | None:
+    """The quantity with this name, title or alias. Case, spaces and punctuation do not count."""
+    wanted = _letters(text)
+    for quantity in _table.values():
+        if wanted in map(_letters, (quantity.name, quantity.title, *quantity.aliases)):
+            return quantity
+    return None
+
+
+def register_quantity(
+    name: str,
+    compute: Callable[..., ArrayLike],
+    *,
+    paths: Sequence[str] = ("through",),
+    unit: str = "dB",
+    title: str = "",
+    aliases: Sequence[str] = (),
+    is_loss: bool = False,
+) -> Quantity:
+    """Add a quantity that plans and spec tables can name. Registering it again replaces it.
+
+    `compute(frequency_hz, *traces)` gets one complex S-parameter trace per entry of `paths`
+    (`"S21"`, `"coupled"`, `"through->coupled"`) and gives one real value per frequency, in
+    `unit`. The traces' uncertainty is carried through it numerically. With `is_loss`, a negative
+    limit in a spec table is read as the S-parameter convention.
+    """
+    if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        raise PlanError(
+            f"'{name}' cannot name a quantity. Use lower-case letters, digits and underscores."
+        )
+    quantity = custom_quantity(name, compute, paths, unit, title, aliases, is_loss)
+    for word in (name, quantity.title, *quantity.aliases):
+        owner = find_quantity(word)
+        if owner is not None and (owner in _BUILT_IN or owner.name != name):
+            raise PlanError(f"'{word}' already means {owner.name}. Choose another name.")
+    _table[name] = quantity
+    return quantity
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold())

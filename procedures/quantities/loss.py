@@ -1,0 +1,106 @@
+"""Insertion loss, and what is derived from it point by point."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from procedures.errors import PlanError
+from procedures.job import Part
+from procedures.network import Path
+from procedures.quantities.curve import Curve
+from procedures.quantities.ports import explicit_path, port, transmission, transmission_to
+from procedures.quantities.quantity import Quantity, Request
+from procedures.quantities.scales import SMALLEST, loss_scale
+from procedures.quantities.series import (
+    Series,
+    magnitude,
+    merged,
+    root_sum_square,
+    weighted,
+    why_missing,
+)
+
+
+def path_loss(request: Request) -> Curve:
+    return magnitude(request.network, request.paths[0]).curve()
+
+
+def _outputs(part: Part, text: str) -> tuple[Path, ...]:
+    """Every path out of the driven port: the input, or the port that `text` names or starts at."""
+    path = explicit_path(part, text)
+    source = path[1] if path else port(part, text or "input")
+    if not path and text and source == port(part, "through"):
+        raise PlanError(
+            f"path '{text}' does not say which port is driven. Give a path such as S21 or S12."
+        )
+    count = max(part.port_count, source, 2, *part.ports.values())
+    return tuple((out, source) for out in range(1, count + 1) if out != source)
+
+
+def _excess_loss(request: Request) -> Curve:
+    """−10·log10 of the power that leaves by all the other ports. One unmeasured port voids it."""
+    outputs = [magnitude(request.network, path) for path in request.paths]
+    total = root_sum_square(output.x for output in outputs)
+    divisor = np.maximum(total, SMALLEST)
+    terms = [term for output in outputs for term in weighted(output.terms, output.x / divisor)]
+    known = all(output.terms for output in outputs)
+    return Series(
+        request.network.frequency_hz,
+        total,
+        merged(terms, correlated=True) if known else (),
+        missing=why_missing(outputs),
+    ).curve()
+
+
+def _length(part: Part) -> float:
+    if not part.length_m or part.length_m < 0:
+        raise PlanError(
+            "attenuation is loss per length, and the part has no length. Give `length` under "
+            "`part:` in the plan, or --length."
+        )
+    return part.length_m
+
+
+def _run(part: Part, text: str) -> tuple[Path, ...]:
+    _length(part)
+    return (transmission(part, text or "through"),)
+
+
+def _attenuation(request: Request) -> Curve:
+    series = magnitude(request.network, request.paths[0])
+    return replace(series, scale=loss_scale(_length(request.part))).curve()
+
+
+INSERTION_LOSS = Quantity(
+    "insertion_loss",
+    "Insertion loss",
+    "dB",
+    transmission_to("through"),
+    path_loss,
+    aliases=("IL", "ins. loss", "through loss", "transmission loss", "main line loss"),
+    is_loss=True,
+    usual_limit="max",
+    best=0.0,
+)
+EXCESS_LOSS = Quantity(
+    "excess_loss",
+    "Excess loss",
+    "dB",
+    _outputs,
+    _excess_loss,
+    aliases=("excess insertion loss",),
+    is_loss=True,
+    usual_limit="max",
+    best=0.0,
+)
+ATTENUATION = Quantity(
+    "attenuation",
+    "Attenuation",
+    "dB/m",
+    _run,
+    _attenuation,
+    aliases=("loss per length", "attenuation per length"),
+    is_loss=True,
+    usual_limit="max",
+    best=0.0,
+)

@@ -1,0 +1,75 @@
+"""Ripple of the insertion loss: peak to peak, and as four standard deviations."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from models.arrays import Real
+from procedures.quantities.curve import Curve
+from procedures.quantities.grid import Span, inside, stretches
+from procedures.quantities.ports import transmission_to
+from procedures.quantities.quantity import Quantity, Request
+from procedures.quantities.series import Series, magnitude
+from procedures.quantities.smooth import smooth_loss
+from procedures.quantities.spread import four_sigma, peak_to_peak
+
+Measure = Callable[[Series, Span, float | None, Real | None], Curve]
+
+_SLIGHT_DB = 0.02  # a bend that is not worth a remark
+
+
+def _ripple(measure: Measure, request: Request) -> Curve:
+    series = magnitude(request.network, request.paths[0])
+    if request.window_hz is not None:
+        return measure(series, request.span, request.window_hz, None)
+    baseline, bend_db = _baseline(series, request)
+    curve = measure(series, request.span, None, baseline)
+    left_db = np.max(curve.value, initial=0, where=np.isfinite(curve.value))
+    if bend_db <= max(left_db, _SLIGHT_DB):
+        return curve
+    return replace(
+        curve,
+        caution=f"The smooth curve taken out bends by {bend_db:.2g} dB, more than the ripple that "
+        "is left. To count so slow a change, give the row a window as wide as the band.",
+    )
+
+
+def _baseline(series: Series, request: Request) -> tuple[Real, float]:
+    """The smooth curve of each stretch of the band, held level beyond the band's last points."""
+    f, loss = series.frequency_hz, series.scale.shown(series.x)
+    band = inside(f, request.span)
+    cutoff_hz = request.part.guide.cutoff_hz if request.part.guide else 0.0
+    baseline, bend_db = np.full(len(f), np.nan), 0.0
+    if band.stop == band.start:
+        return baseline, bend_db
+    for run in stretches(f[band], request.network.bands):
+        baseline[band][run], bend = smooth_loss(f[band][run], loss[band][run], cutoff_hz)
+        bend_db = max(bend_db, bend)
+    baseline[: band.start], baseline[band.stop :] = baseline[band.start], baseline[band.stop - 1]
+    return baseline, bend_db
+
+
+RIPPLE = Quantity(
+    "ripple",
+    "Ripple",
+    "dB",
+    transmission_to("through"),
+    partial(_ripple, peak_to_peak),
+    aliases=("amplitude ripple", "insertion loss ripple", "IL ripple", "ripple p-p"),
+    window="optional",
+    usual_limit="max",
+    best=0.0,
+)
+RIPPLE_4SIGMA = Quantity(
+    "ripple_4sigma",
+    "Ripple (4σ)",
+    "dB",
+    transmission_to("through"),
+    partial(_ripple, four_sigma),
+    aliases=("4 sigma ripple", "4σ ripple"),
+    window="optional",
+    usual_limit="max",
+    best=0.0,
+)
