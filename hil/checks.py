@@ -28,14 +28,22 @@ class Check:
     window_hz: float | None = None
     worst: float | None = None
     at_hz: float | None = None
-    uncertainty: float | None = None  # expanded, k = 2
+    uncertainty: float | None = None  # expanded, k = 2, from `worst` towards the limit
+    low: float | None = None  # the interval that holds the true value; None at an open end
+    high: float | None = None
     margin: float | None = None  # positive inside the limit
-    bound: str = ""  # "at least" or "at most" when `worst` is only a bound
+    bound: str = ""  # "at least" or "at most" when the reading only gives the bound `quoted`
     conformance: float | None = None  # the probability that the true value is inside the limits
-    budget: tuple[dict[str, object], ...] = ()  # {"name", "u", "share"}, largest first
+    budget: tuple[dict[str, object], ...] = ()  # {"name", "u", "share", "cure"}, largest first
     channels: tuple[dict[str, object], ...] = ()  # {"from_hz", "to_hz", "worst", "verdict"}
     at_least: int | None = None
     reason: str = ""  # why it was not measured
     advice: str = ""  # what would settle it
     read_as: str = ""
     note: str = ""
+
+    @property
+    def quoted(self) -> float | None:
+        """The figure to show: `worst`, or after the words in `bound` the interval's closed end."""
+        end = {"at least": self.low, "at most": self.high}.get(self.bound)
+        return self.worst if end is None else end

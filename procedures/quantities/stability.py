@@ -50,9 +50,9 @@ def _sweeps(request: Request) -> _Sweeps | None:
             else:
                 factor = moved if term.character == "varying" else 0.0
             u = factor * term.u / np.maximum(level.x, 1e-15)
-            worst[term.name] = replace(
-                term, u=np.fmax(u, worst.get(term.name, replace(term, u=u)).u)
-            )
+            if term.name in worst:
+                u = np.fmax(u, worst[term.name].u)
+            worst[term.name] = replace(term, u=u)
     return _Sweeps(levels, turn, tuple(worst.values()))
 
 
@@ -93,6 +93,19 @@ def _loss_stability(request: Request) -> Curve:
     return replace(curve, doubt=_doubt(sweeps.levels, inside(f, request.span)))
 
 
+def _worst_pair(turn: Real) -> Real:
+    """For a tone at each frequency, the largest change against any other tone."""
+    value = np.zeros(turn.shape[1])
+    if len(turn) > len(value):  # loop over the shorter axis
+        for column in turn.T:
+            np.maximum(value, np.ptp(turn - column[:, None], axis=0), out=value)
+    else:
+        for row in turn:
+            moved = turn - row
+            np.maximum(value, np.max(moved - moved.min(axis=1, keepdims=True), axis=0), out=value)
+    return value
+
+
 def _phase_stability(request: Request) -> Curve:
     """Two tones `window` apart anywhere in the band; without a window, the band's worst pair."""
     band = inside(request.network.frequency_hz, request.span)
@@ -108,10 +121,7 @@ def _phase_stability(request: Request) -> Curve:
         return absent(f, _TOO_FAST)
     scaled = [replace(term, u=np.degrees(term.u[band])) for term in sweeps.terms]
     if request.window_hz is None:
-        value = np.zeros(len(f))
-        for row in turn:
-            moved = turn - row
-            value = np.maximum(value, np.max(moved - moved.min(axis=1, keepdims=True), axis=0))
+        value = _worst_pair(turn)
         terms = tuple(replace(term, u=np.hypot(term.u, term.u.max())) for term in scaled)
         at_hz, draws = f, turn.size**2
     else:

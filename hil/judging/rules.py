@@ -1,0 +1,91 @@
+"""The decision rules of ILAC-G8:09/2019 §4.2, and the probability of conformance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hil.checks import CheckVerdict, Rule
+from models.arrays import Real
+from procedures.quantities.curve import Curve
+from procedures.quantities.series import K
+
+# From best to worst. A point's grade is its index here.
+VERDICTS: tuple[CheckVerdict, ...] = (
+    "pass",
+    "conditional_pass",
+    "not_measured",
+    "conditional_fail",
+    "fail",
+)
+PASS, CONDITIONAL_PASS, NOT_MEASURED, CONDITIONAL_FAIL, FAIL = range(5)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """One pair of limits per point; an absent limit is infinite."""
+
+    lower: Real
+    upper: Real
+    rounding: float  # so that a value on its limit stays on it through a logarithm and back
+
+
+def margins(value: Real, limits: Limits) -> Real:
+    """The distance to the nearer limit, positive inside."""
+    margin = np.minimum(value - limits.lower, limits.upper - value)
+    margin[np.abs(margin) <= limits.rounding] = 0.0
+    return margin
+
+
+def grades(curve: Curve, limits: Limits, rule: Rule) -> NDArray[np.int8]:
+    """Each point's verdict. Where its interval is unknown, `guarded` can fail it but not pass it."""
+    lower, upper = limits.lower - limits.rounding, limits.upper + limits.rounding
+    outside = (curve.value < lower) | (curve.value > upper)
+    grade = np.where(outside, np.int8(FAIL), np.int8(PASS))
+    if rule == "guarded":
+        grade[~outside & ~((curve.low >= lower) & (curve.high <= upper))] = CONDITIONAL_PASS
+        grade[outside & (curve.low <= upper) & (curve.high >= lower)] = CONDITIONAL_FAIL
+    grade[np.isnan(curve.value)] = NOT_MEASURED
+    return grade
+
+
+def conformance(curve: Curve, limits: Limits) -> float | None:
+    """Φ((T_upper − y)/u) − Φ((T_lower − y)/u) at the point where it is least.
+
+    It is worked in the domain where errors are normal: linear magnitude for a loss.
+    """
+    if np.isnan(curve.low).all():
+        return None
+    with np.errstate(all="ignore"):
+        above, below = _headroom(curve, limits)
+        nearest = np.fmin(above, below)
+        if np.isnan(nearest).all():
+            return None
+        # A point with over one more standard deviation to spare cannot be the least likely.
+        close = np.flatnonzero(nearest <= np.nanmin(nearest) + 1)
+    close = close[np.argsort(nearest[close])[:256]]
+    return min(max(_phi(above[i]) - _phi(-below[i]), 0.0) for i in close)
+
+
+def _headroom(curve: Curve, limits: Limits) -> tuple[Real, Real]:
+    """How many standard uncertainties each point is under its upper limit and over its lower."""
+    native = curve.scale.native
+    x = native(curve.value)
+    up, down = (np.abs(native(end) - x) / K for end in (curve.high, curve.low))
+    if curve.floor is not None and curve.scale.at_floor:  # the open end says nothing about u
+        closed = down if curve.scale.falling else up
+        up, down = np.where(curve.floor, closed, up), np.where(curve.floor, closed, down)
+    sign = -1 if curve.scale.falling else 1
+
+    def room(limit: Real, u: Real, other: Real, direction: int) -> Real:
+        if np.isinf(limit).all():
+            return np.where(np.isnan(u), np.nan, np.inf)
+        distance = direction * sign * (native(limit + direction * limits.rounding) - x)
+        return np.where(np.isinf(limit), np.inf, distance / np.where(distance >= 0, u, other))
+
+    return room(limits.upper, up, down, 1), room(limits.lower, down, up, -1)
+
+
+def _phi(z: float) -> float:
+    return 0.5 * math.erfc(-z / math.sqrt(2))
