@@ -61,9 +61,20 @@ class PowerReading:
     condition: Literal["ok", "over_range", "under_range"] = "ok"
 
 
+class Channel(Protocol):
+    """Raw commands, for what a role does not cover."""
+
+    def write(self, text: str) -> None: ...
+
+    def query(self, text: str) -> str: ...
+
+
 class Instrument(Protocol):
     identity: Identity
     name: str  # of the driver
+
+    @property
+    def transport(self) -> Channel: ...
 
     def resynchronise(self) -> None:
         """Bring the link back in step after a TransientError, reconnecting if need be."""
@@ -75,10 +86,15 @@ class Source(Instrument, Protocol):
     limits: Limits
     switches_rf: bool  # False if `rf_off` can only turn the level down
 
-    def rf_on(self) -> None: ...
+    def rf_on(self) -> None:
+        """Raises unless `configure` came first, so that a leftover level never goes out."""
 
     def rf_off(self) -> None:
-        """Turn RF off, and confirm it where the instrument can say."""
+        """Turn RF off, and confirm it where the instrument can say.
+
+        Works at any moment, even after an interrupted exchange. It retries by itself, and
+        raises a plain InstrumentError if it fails.
+        """
 
 
 class Vna(Source, Protocol):
@@ -122,6 +138,7 @@ class Sweeper(Source, Protocol):
 
 class Meter(Instrument, Protocol):
     max_averages: int
+    takes_cal_factor: bool  # False if the sensor always applies its own
 
     def configure(self) -> None:
         """Set absolute, triggered readings with no offset, whatever the last user left."""

@@ -1,0 +1,107 @@
+"""HP 437B power meter."""
+
+import math
+import re
+
+from instruments.driver import QueuedError
+from instruments.errors import InstrumentError, SettingError
+from instruments.meter.base import OVER_RANGE, ZERO_LIMIT_S, MeterDriver, power_of_two
+from instruments.roles import PowerReading
+
+_ZEROED, _MEASUREMENT_ERROR = 2, 8  # in the status byte
+_OVERLOAD, _NEEDS_ZERO, _RANGE_TOO_LOW, _NO_SENSOR, _BAD_FREQUENCY = 11, 15, 17, 31, 82
+_MEANINGS = {
+    1: "cannot zero",
+    5: "cannot calibrate",
+    _OVERLOAD: "input overload",
+    _NEEDS_ZERO: "needs zeroing",
+    _RANGE_TOO_LOW: "range too low",
+    21: "over the high limit",
+    23: "under the low limit",
+    _NO_SENSOR: "no sensor",
+    50: "cal factor out of range",
+    _BAD_FREQUENCY: "frequency out of range",
+    91: "unknown code",
+}
+
+
+class Hp437(MeterDriver):
+    name = "hp-437"
+    models = r"437B"
+    error_query = "ERR?"
+    max_averages = 512
+
+    def drain_errors(self, first: str | None = None) -> list[QueuedError]:
+        """A measurement error is reported for as long as its cause lasts, so stop at a repeat."""
+        codes: list[int] = []
+        while len(codes) < len(_MEANINGS):
+            reply = self.transport.query(self.error_query)
+            if not re.fullmatch(r"\d{1,3}", reply):
+                raise self.transport.garbled(self.error_query, reply)
+            if int(reply) in (0, *codes):
+                break
+            codes.append(int(reply))
+        return [_error(code) for code in codes]
+
+    def preset(self) -> None:
+        # Preset, watts, no relative mode, no offset, no duty cycle, hold.
+        for code in ("PR", "LN", "RL0", "OF0", "DC0", "TR0"):
+            self.transport.write(code)
+        self._raise_for(self.drain_errors(), "while it was set up")
+
+    def zero(self) -> None:
+        """Only a serial poll may watch it: any command would abort the zeroing."""
+        status = self.transport.status_byte()  # raises now if the link has no serial poll
+
+        def finished() -> bool:
+            nonlocal status
+            status = self.transport.status_byte()
+            return bool(status & (_ZEROED | _MEASUREMENT_ERROR))
+
+        self.transport.write("CS")
+        self.transport.write("ZE")
+        self.transport.poll(finished, "zeroing", limit_s=ZERO_LIMIT_S, least_s=5.0)
+        errors = self.drain_errors()
+        if not status & _ZEROED or any(error.code == 1 for error in errors):
+            raise self.zero_failure(str(errors[0] if errors else _error(1)))
+        self._raise_for(errors, "while zeroing")
+
+    def measure(self, frequency_hz: float, averages: int, cal_factor: float | None) -> PowerReading:
+        length, scale = power_of_two(averages), 1.0
+        if cal_factor is None:
+            self.transport.write(f"FR{frequency_hz / 1e9:.4f}GZ")
+        else:
+            percent = round(100 * cal_factor, 1)  # all that it resolves; the rest is done here
+            scale = percent / (100 * cal_factor)
+            self.transport.write(f"KB{percent:.1f}EN")
+        self.transport.write(f"FM{length:d}EN")
+        reply = self.transport.query("TR2", wait_s=2.0 + 0.2 * length)
+        if not re.fullmatch(r"[+-]?\d\.\d+E[+-]\d\d", reply):
+            raise self.transport.garbled("TR2", reply)
+        value, errors = float(reply), self.drain_errors()
+        if value >= 9e40:  # 9.00XXE+40 carries error XX
+            errors.insert(0, _error(round((value / 1e40 - 9) * 1e4)))
+            value = math.nan
+        self._raise_for(errors, "during a reading")
+        codes = {error.code for error in errors}
+        if codes & {_OVERLOAD, _RANGE_TOO_LOW}:
+            return OVER_RANGE
+        return self.reading(value * scale, under_range=_NEEDS_ZERO in codes)
+
+    def _raise_for(self, errors: list[QueuedError], during: str) -> None:
+        """Raise for all but the errors that describe the power at the sensor."""
+        for error in errors:
+            if error.code == _NO_SENSOR:
+                raise self.transport.fault("it has no sensor. Connect one.", InstrumentError)
+            if error.code == _BAD_FREQUENCY:
+                raise self.transport.fault(
+                    "the frequency is beyond its range. Give the sensor's cal factors in the "
+                    "bench file.",
+                    SettingError,
+                )
+        of_power = (_OVERLOAD, _NEEDS_ZERO, _RANGE_TOO_LOW)
+        self.raise_for([error for error in errors if error.code not in of_power], during)
+
+
+def _error(code: int) -> QueuedError:
+    return QueuedError(code, _MEANINGS.get(code, "unlisted"))

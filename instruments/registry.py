@@ -1,0 +1,182 @@
+"""Which driver serves which instrument."""
+
+from collections.abc import Iterator
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from instruments.clock import Clock
+from instruments.driver import Driver
+from instruments.errors import InstrumentError, NoReplyError, SettingError, TransientError
+from instruments.traffic import Exchange
+
+if TYPE_CHECKING:
+    from pyvisa import ResourceManager
+
+    from instruments.transport import Transport
+
+ENTRY_POINT_GROUP = "waveguide_hil.drivers"
+
+_BUILT_IN = (
+    "vna.keysight_pna:KeysightPna",
+    "vna.rs_zna:RsZna",
+    "vna.keysight_ena:KeysightEna",
+    "vna.copper_mountain:CopperMountain",
+    "vna.hp_8720:Hp8720",
+    "vna.hp_8510:Hp8510",
+    "sweeper.keysight_psg:KeysightPsg",
+    "sweeper.rs_smb:RsSmb",
+    "sweeper.hp_8340:Hp8340",
+    "meter.keysight_epm:KeysightEpm",
+    "meter.rs_nrp:RsNrp",
+    "meter.hp_437:Hp437",
+)
+_KINDS = {"vna": "network analyzer", "sweeper": "sweeper", "meter": "power meter"}
+_ATTEMPTS = 3
+
+
+def drivers() -> dict[str, type[Driver]]:
+    """Every driver by name, those of other packages included."""
+    return {driver.name: driver for driver in _each_driver()}
+
+
+def open_instrument(
+    address: str,
+    role: str,
+    *,
+    manager: "ResourceManager | None" = None,
+    driver: str | None = None,
+    timeout_s: float = 5.0,
+    clock: Clock | None = None,
+    log: list[Exchange] | None = None,
+) -> Any:
+    """Connect, and give the driver that the identity calls for, or the one named.
+
+    `role` is "vna", "sweeper" or the name of a meter; the result is a Vna, Sweeper or Meter.
+    """
+    from instruments.transport import Transport
+
+    kind = role if role in _KINDS else "meter"
+    named = _named(driver, role, kind) if driver else None
+    transport = Transport(
+        manager or default_manager(), address, role, timeout_s=timeout_s, clock=clock, log=log
+    )
+    try:
+        return _connect(transport, kind, named)
+    except BaseException:
+        transport.close()
+        raise
+
+
+def default_manager() -> "ResourceManager":
+    """The library that PYVISA_LIBRARY names, else a vendor's VISA, else pyvisa-py."""
+    from pyvisa import Error, ResourceManager
+
+    try:
+        return ResourceManager()
+    except (Error, OSError, ValueError) as error:
+        raise InstrumentError(
+            f"No VISA backend could be loaded ({' '.join(str(error).split())}). Install one with "
+            "'pip install pyvisa-py', and correct or unset PYVISA_LIBRARY if it is set."
+        ) from error
+
+
+def _each_driver() -> Iterator[type[Driver]]:
+    """Built-in drivers first: other packages are loaded only if none of those will do."""
+    from importlib.metadata import entry_points
+
+    for entry in _BUILT_IN:
+        module, name = entry.split(":")
+        yield getattr(import_module(f"instruments.{module}"), name)
+    for point in entry_points(group=ENTRY_POINT_GROUP):
+        try:
+            driver = point.load()
+            if not (issubclass(driver, Driver) and driver.name and driver.role in _KINDS):
+                raise TypeError("it is not a Driver with a name and a role")
+        except Exception as error:
+            raise InstrumentError(
+                f"The add-on driver '{point.name}' ({point.value}) cannot be loaded: {error}. "
+                "Repair or uninstall its package."
+            ) from error
+        yield driver
+
+
+def _named(name: str, role: str, kind: str) -> type[Driver]:
+    for driver in _each_driver():
+        if driver.name == name.strip().lower() and driver.role == kind:
+            return driver
+    raise SettingError(
+        f"{role}: there is no {_KINDS[kind]} driver named {name!r}. Use one of: {_names(kind)}; "
+        "or leave 'driver' out, to choose it by the instrument's identity."
+    )
+
+
+def _names(kind: str) -> str:
+    return ", ".join(name for name, driver in drivers().items() if driver.role == kind)
+
+
+def _connect(transport: "Transport", kind: str, named: type[Driver] | None) -> Driver:
+    query, text = _identify(transport, kind, named)
+    driver = named or _recognised(transport, kind, text)
+    transport.handshake = (query, text)
+    attempts = 1
+    while True:
+        try:
+            instrument = driver(transport, driver.parse_identity(text))
+            break
+        except TransientError:
+            if attempts == _ATTEMPTS:
+                raise
+            attempts += 1
+    if not named and query != Driver.identity_query:
+        instrument.stale_errors = []  # they come from the identity queries that it did not know
+    return instrument
+
+
+def _identify(transport: "Transport", kind: str, named: type[Driver] | None) -> tuple[str, str]:
+    """The first identity query that is answered, and its reply."""
+    silence = None
+    for query in [named.identity_query] if named else _identity_queries(kind):
+        try:
+            text = transport.query(query)
+            if not _is_recognisable(text, named):
+                # It may be a reply that the last user never read.
+                transport.in_step = False
+                text = transport.query(query)
+            return query, text
+        except NoReplyError as error:
+            silence = error
+    raise InstrumentError(
+        f"{transport}: nothing answers there within {transport.timeout_s:g} s. Check that the "
+        f"instrument is on, its cable, its address{' and driver' if named else ''} in the bench "
+        "file, and that no other program holds it."
+    ) from silence
+
+
+def _identity_queries(kind: str) -> Iterator[str]:
+    asked = set()
+    for driver in _each_driver():
+        if driver.role == kind and driver.identity_query not in asked:
+            asked.add(driver.identity_query)
+            yield driver.identity_query
+
+
+def _is_recognisable(text: str, named: type[Driver] | None) -> bool:
+    return any(driver.recognises(text) for driver in ([named] if named else _each_driver()))
+
+
+def _recognised(transport: "Transport", kind: str, text: str) -> type[Driver]:
+    other = None
+    for driver in _each_driver():
+        if driver.recognises(text):
+            if driver.role == kind:
+                return driver
+            other = driver
+    if other:
+        raise InstrumentError(
+            f"{transport}: this is a {_KINDS[other.role]} ({text[:80]!r}), not a {_KINDS[kind]}. "
+            "Correct the address or the role in the bench file."
+        )
+    raise InstrumentError(
+        f"{transport}: no driver knows {text[:80]!r}. If it takes the commands of a known "
+        f"family, name that with 'driver:' in the bench file: {_names(kind)}."
+    )

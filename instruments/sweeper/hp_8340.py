@@ -1,0 +1,79 @@
+"""HP 8340 and 8341 synthesized sweepers. No shifted code is sent: some rewrite its calibration."""
+
+import re
+from typing import TYPE_CHECKING
+
+from instruments.driver import QueuedError
+from instruments.roles import Identity, Limits
+from instruments.sweeper.base import SweeperDriver
+
+if TYPE_CHECKING:
+    from instruments.transport import Transport
+
+_SETTLED, _SYNTAX_ERROR = 8, 32  # in the first status byte
+_UNLOCKED, _UNLEVELLED, _FAULT = 16, 64, 128  # in the second
+
+
+class Hp8340(SweeperDriver):
+    name = "hp-8340"
+    models = r"834[01]"
+    identity_query = "OI"
+
+    def __init__(self, transport: "Transport", identity: Identity) -> None:
+        super().__init__(transport, identity)
+        self.limits = Limits(10e6, 26.5e9 if identity.model.startswith("8340") else None)
+
+    @classmethod
+    def parse_identity(cls, text: str) -> Identity:
+        """Read the model, `REV` and the firmware's date."""
+        match = re.match(r"\D*0?(834[01]\w*?) *REV(.*)", text)
+        if not match:
+            return super().parse_identity(text)
+        return Identity("HP", match[1], "", match[2].strip(), text)
+
+    def drain_errors(self, first: str | None = None) -> list[QueuedError]:
+        """It has no queue, only a status bit."""
+        errors = _errors_in(self._status()[0])
+        if errors:
+            self.transport.write("CS")
+        return errors
+
+    def preset(self) -> None:
+        self.transport.write("IP RF0")  # one message, because the preset switches RF on
+
+    def set_level(self, power_dbm: float) -> float:
+        self.transport.write(f"PL {power_dbm:.2f} DB")
+        got_dbm = self.number("OPPL")
+        errors = self.drain_errors()
+        self.confirm_level(power_dbm, got_dbm)
+        self.raise_for(errors, "when the level was set")
+        return got_dbm
+
+    def switch_rf(self, on: bool) -> None:
+        """It cannot be asked whether RF is on, only whether it understood."""
+        self.transport.write(f"CS RF{on:d}")
+        self.raise_for(self.drain_errors(), "when RF was switched")
+
+    def tune(self, frequency_hz: float) -> float:
+        self.check_frequency(frequency_hz)
+        self.transport.write(f"CS CW {frequency_hz:.0f} HZ")
+        self.transport.poll(self._settled, "settling", limit_s=self.transport.timeout_s)
+        self.transport.write("CS")  # unlock and unlevel latch while it retunes
+        got_hz = self.number("OPCW")
+        self.confirm_frequency("the frequency", frequency_hz, got_hz)
+        return got_hz
+
+    def levelled(self) -> bool:
+        return not self._status()[1] & (_UNLEVELLED | _UNLOCKED | _FAULT)
+
+    def _settled(self) -> bool:
+        status = self._status()[0]
+        self.raise_for(_errors_in(status), "when the frequency was set")
+        return bool(status & _SETTLED)
+
+    def _status(self) -> bytes:
+        return self.transport.query_bytes("OS", 2)  # by count: either byte may equal LF
+
+
+def _errors_in(status: int) -> list[QueuedError]:
+    return [QueuedError(_SYNTAX_ERROR, "syntax error")] if status & _SYNTAX_ERROR else []

@@ -1,0 +1,51 @@
+"""The sequence that all SCPI sweepers follow."""
+
+from typing import ClassVar
+
+from instruments.driver import digits
+from instruments.scpi import ScpiSource
+from instruments.sweeper.base import SweeperDriver
+
+
+class ScpiSweeper(ScpiSource, SweeperDriver):
+    frequency: ClassVar[str] = "FREQ:CW"
+    level: ClassVar[str] = "POW"
+    settling_bit: ClassVar[int] = 0  # of STAT:OPER:COND?, if there is one
+    # Checked after the preset: with a multiplier or an offset, a wrong output reads back right.
+    plain_cw: ClassVar[dict[str, str]] = {
+        "FREQ:MODE": "CW",
+        "FREQ:MULT": "1",
+        "FREQ:OFFS": "0",
+        "POW:OFFS": "0",
+    }
+
+    def preset(self) -> None:
+        self.send("*RST", f"{self.output} 0")
+        self.ask_checked("*OPC?", during="during the preset", wait_s=10.0)
+        self.ensure(self.plain_cw)
+
+    def set_level(self, power_dbm: float) -> float:
+        self.send(f"{self.level} {digits(power_dbm)}")
+        (reply,), errors = self.ask(f"{self.level}?")
+        got_dbm = self.number(f"{self.level}?", reply)
+        self.confirm_level(power_dbm, got_dbm)
+        self.raise_for(errors, "when the level was set")
+        return got_dbm
+
+    def tune(self, frequency_hz: float) -> float:
+        self.check_frequency(frequency_hz)
+        self.send(f"{self.frequency} {digits(frequency_hz)}")
+        status = ["STAT:OPER:COND?"] if self.settling_bit else []
+        (_, reply, *state), errors = self.ask("*OPC?", f"{self.frequency}?", *status)
+        got_hz = self.number(f"{self.frequency}?", reply)
+        self.confirm_frequency("the frequency", frequency_hz, got_hz)
+        self.raise_for(errors, "when the frequency was set")
+        if state and not self._settled(*state):
+            self.transport.poll(self._settled, "settling", limit_s=self.transport.timeout_s)
+        return got_hz
+
+    def levelled(self) -> bool | None:
+        return None
+
+    def _settled(self, reply: str | None = None) -> bool:
+        return not int(self.number("STAT:OPER:COND?", reply)) & self.settling_bit

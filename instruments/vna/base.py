@@ -1,0 +1,164 @@
+"""What every analyzer's driver does, whatever its commands: checking what comes back."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instruments.driver import SENTINEL, QueuedError, SourceDriver
+from instruments.errors import InstrumentError, SettingError
+from instruments.roles import Correction, Identity, Stimulus, SweepSetup
+
+if TYPE_CHECKING:
+    from instruments.transport import Transport
+
+Trace = NDArray[np.complex128]
+Axis = NDArray[np.float64]
+
+PARAMETERS = ("S11", "S21", "S12", "S22")
+
+_BANDWIDTH_ROUNDING = 2.5  # the widest step between the IF bandwidths of a SCPI analyzer
+
+
+class VnaDriver(SourceDriver):
+    role = "vna"
+    has_switch_terms = False
+    max_averages = 999
+
+    def __init__(self, transport: "Transport", identity: Identity) -> None:
+        super().__init__(transport, identity)
+        self.calibrated: tuple[float, float, int] | None = None  # start, stop, points as found
+        self.parameters: tuple[str, ...] = ()
+        self.touched = False  # whether there is anything to hand back
+        self._setup: SweepSetup | None = None
+
+    @abstractmethod
+    def set_up(self, stimulus: Stimulus, corrected: bool) -> SweepSetup:
+        """Set the stimulus and traces for `self.parameters`, and read everything back."""
+
+    @abstractmethod
+    def sweep(self) -> dict[str, Trace]: ...
+
+    def switch_terms(self) -> tuple[Trace, Trace]:
+        raise SettingError(
+            f"{self.transport}: the {self.name} driver cannot measure switch terms. "
+            "Use a calibration that needs none."
+        )
+
+    @property
+    def setup(self) -> SweepSetup:
+        if self._setup is None:
+            raise InstrumentError(f"{self.transport}: no sweep is set up. Call configure first.")
+        return self._setup
+
+    def check(self, stimulus: Stimulus) -> None:
+        self.check_frequency(stimulus.start_hz)
+        self.check_frequency(stimulus.stop_hz)
+        self.check_level(stimulus.power_dbm)
+        fault = self._fault_in(stimulus)
+        if fault:
+            raise SettingError(f"{self.transport}: {fault}")
+
+    def calibrated_span(self) -> tuple[float, float] | None:
+        return self.calibrated[:2] if self.calibrated else None
+
+    def configure(
+        self, stimulus: Stimulus, parameters: Sequence[str], *, corrected: bool
+    ) -> SweepSetup:
+        self.check(stimulus)
+        if not parameters or not set(parameters) <= set(PARAMETERS):
+            raise SettingError(
+                f"{self.transport}: cannot measure {list(parameters)}. "
+                f"Choose from {', '.join(PARAMETERS)}."
+            )
+        self.parameters = tuple(dict.fromkeys(parameters))
+        self.touched, self._setup, self.level_dbm = True, None, None
+        self._setup = self.set_up(stimulus, corrected)
+        self.level_dbm = self._setup.stimulus.power_dbm
+        return self._setup
+
+    def is_calibrated_over(self, stimulus: Stimulus) -> bool:
+        span = self.calibrated_span()
+        return span is not None and span[0] <= stimulus.start_hz and stimulus.stop_hz <= span[1]
+
+    def correction_state(self, on: bool, got: Stimulus) -> Correction:
+        """For an analyzer that says only on or off: on another grid it must be interpolating."""
+        if not on:
+            return "off"
+        moved = self.calibrated not in (None, (got.start_hz, got.stop_hz, got.points))
+        return "interpolated" if moved else "on"
+
+    def confirm(self, wanted: Stimulus, got: Stimulus, errors: Sequence[QueuedError]) -> None:
+        """Raise unless what was read back is what was asked for, but for rounding."""
+        self.confirm_frequency("the stop frequency", wanted.stop_hz, got.stop_hz)
+        self.confirm_frequency("the start frequency", wanted.start_hz, got.start_hz)
+        self.confirm_level(wanted.power_dbm, got.power_dbm)
+        if got.points != wanted.points:
+            raise self.refusal("the number of points", wanted.points, got.points, "")
+        if got.averages != wanted.averages:
+            raise self.refusal("the number of averages", wanted.averages, got.averages, "")
+        ratio = got.if_bandwidth_hz / wanted.if_bandwidth_hz
+        if ratio > _BANDWIDTH_ROUNDING or (errors and ratio < 1 / _BANDWIDTH_ROUNDING):
+            raise self.refusal(
+                "the IF bandwidth", wanted.if_bandwidth_hz, got.if_bandwidth_hz, "Hz"
+            )
+        self.raise_for(errors, "while the sweep was set up")
+
+    def checked_axis(self, frequency_hz: Axis, got: Stimulus) -> Axis:
+        """The analyzer's frequencies, provided that they are the linear sweep that it reports."""
+        linear, step_hz = np.linspace(got.start_hz, got.stop_hz, got.points, retstep=True)
+        slack_hz = max(1.0, 0.25 * step_hz) if got.points > 1 else 1.0
+        with np.errstate(all="ignore"):
+            fits = frequency_hz.shape == linear.shape and np.all(
+                np.abs(frequency_hz - linear) <= slack_hz
+            )
+        if not fits:
+            raise self.transport.fault(
+                "the frequencies that it sent are not the linear sweep that was set. "
+                "Check the cable, and switch off any frequency offset mode."
+            )
+        return frequency_hz
+
+    def trace(self, numbers: NDArray[np.floating]) -> Trace:
+        """Pairs of real and imaginary parts as complex values, with NaN for a sentinel."""
+        with np.errstate(all="ignore"):
+            pairs = numbers.astype(np.float64)
+            size = np.abs(pairs)
+            missing = ~np.isfinite(pairs) | ((size >= SENTINEL) & (size < 1e38))
+            absurd = (size > 1e6) | ((size < 1e-100) & (size > 0))
+        if np.any(absurd & ~missing):
+            # No wave ratio is such a number, but most random bytes are.
+            raise self.transport.fault("it sent a trace with garbled numbers. Check the cable.")
+        values = pairs.view(np.complex128)
+        values[missing[0::2] | missing[1::2]] = complex(np.nan, np.nan)
+        return values
+
+    def changed_meanwhile(self, what: str) -> InstrumentError:
+        return self.transport.fault(
+            f"its {what} changed during the measurement. Make sure that nobody else is using it, "
+            "recall its calibration, and measure again.",
+            InstrumentError,
+        )
+
+    def sweep_limit_s(self, sweep_time_s: float | None, sweeps: int) -> float:
+        """How long that many sweeps, each from both ports, may take."""
+        stimulus = self.setup.stimulus
+        least_s = stimulus.points * (1.5 / stimulus.if_bandwidth_hz + 2e-4)
+        return 4 * sweeps * (max(sweep_time_s or 0.0, least_s) + 0.25) + self.transport.timeout_s
+
+    def _fault_in(self, stimulus: Stimulus) -> str | None:
+        model, counts, most = self.identity.model, self.limits.point_counts, self.limits.max_points
+        if not 0 < stimulus.start_hz <= stimulus.stop_hz:
+            return "the sweep must start above zero and not above its stop. Correct the sweep."
+        if not 0 < stimulus.if_bandwidth_hz < np.inf or stimulus.points < 1:
+            return "the IF bandwidth and the number of points must be positive. Correct the sweep."
+        if counts and stimulus.points not in counts:
+            listed = ", ".join(map(str, counts))
+            return f"the {model} cannot sweep {stimulus.points} points. Use one of: {listed}."
+        if most is not None and stimulus.points > most:
+            return f"the {model} sweeps at most {most} points at once. Split the sweep."
+        if not 1 <= stimulus.averages <= self.max_averages:
+            return f"the {model} takes 1 to {self.max_averages} averages. Correct the sweep."
+        return None

@@ -1,0 +1,84 @@
+"""HP 8510, in step mode. It cannot be asked about its correction, so that is left as it is."""
+
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from instruments.roles import Identity, Limits, Stimulus, SweepSetup
+from instruments.vna.base import Trace
+from instruments.vna.hp import HpVna
+
+if TYPE_CHECKING:
+    from instruments.transport import Transport
+
+_POINT_COUNTS = (51, 101, 201, 401, 801)
+_NOMINAL_BANDWIDTH_HZ = 10e3  # it has no setting
+_LONGEST_STEP_S = 0.1
+
+
+class Hp8510(HpVna):
+    name = "hp-8510"
+    models = r"(HP ?)?8510"
+    limits = Limits(max_points=_POINT_COUNTS[-1], point_counts=_POINT_COUNTS)
+
+    def __init__(self, transport: "Transport", identity: Identity) -> None:
+        super().__init__(transport, identity)
+        self._found = self._read_grid()
+
+    @classmethod
+    def parse_identity(cls, text: str) -> Identity:
+        """Read `HP8510C.07.14: Aug 26  1998`."""
+        match = re.match(r"HP ?(8510\w?)\.?(.*)", text)
+        if not match:
+            return super().parse_identity(text)
+        return Identity("HP", match[1], "", match[2].strip(), text)
+
+    def set_up(self, stimulus: Stimulus, corrected: bool) -> SweepSetup:
+        wanted = replace(stimulus, if_bandwidth_hz=_NOMINAL_BANDWIDTH_HZ)
+        self.transport.write("STEP;")
+        self.transport.write("AVERON 1;")
+        self._set_grid(wanted.start_hz, wanted.stop_hz, wanted.points)
+        start_hz, stop_hz, points = self._read_grid()
+        power_dbm = self.prepare_level(wanted.power_dbm)
+        got = replace(
+            wanted, start_hz=start_hz, stop_hz=stop_hz, points=points, power_dbm=power_dbm
+        )
+        self.confirm(wanted, got, self.drain_errors())
+        return SweepSetup(got, np.linspace(start_hz, stop_hz, points), "unknown", None)
+
+    def sweep(self) -> dict[str, Trace]:
+        """Whole sweeps are averaged here: how many the analyzer needs to is not confirmed."""
+        stimulus = self.setup.stimulus
+        traces = {}
+        for parameter in self.parameters:
+            self.transport.write(f"{parameter};")
+            total = self._single_sweep()
+            for _ in range(stimulus.averages - 1):
+                total += self._single_sweep()
+            traces[parameter] = total / stimulus.averages
+        self.raise_for(self.drain_errors(), "during the sweep")
+        if self._read_grid() != (stimulus.start_hz, stimulus.stop_hz, stimulus.points):
+            raise self.changed_meanwhile("sweep settings")
+        return traces
+
+    def hand_back(self) -> None:
+        if self.touched:
+            self._set_grid(*self._found)
+            self.raise_for(self.drain_errors(), "while its settings were put back")
+
+    def _single_sweep(self) -> Trace:
+        self.transport.write("SING;")
+        limit_s = self.sweep_limit_s(self.setup.stimulus.points * _LONGEST_STEP_S, 1)
+        reply = self.transport.query_when_free("OUTPSTAT;", limit_s)
+        if not re.fullmatch(r"[+-]?\d+ *, *[+-]?\d+", reply):
+            raise self.transport.garbled("OUTPSTAT;", reply)
+        return self.read_trace()
+
+    def _set_grid(self, start_hz: float, stop_hz: float, points: int) -> None:
+        self.set_span(start_hz, stop_hz)
+        self.transport.write(f"POIN{points:d};")
+
+    def _read_grid(self) -> tuple[float, float, int]:
+        return self.setting("STAR"), self.setting("STOP"), round(self.setting("POIN"))

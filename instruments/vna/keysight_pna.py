@@ -1,0 +1,55 @@
+"""Keysight PNA, PNA-L and PNA-X."""
+
+from instruments.roles import Correction, Limits, Stimulus
+from instruments.vna.named_traces import NamedTraceVna
+
+_MODE = "SENS1:SWE:MODE"
+
+
+class KeysightPna(NamedTraceVna):
+    name = "keysight-pna"
+    models = r"N52[234]\d|E836\d"
+    max_averages = 65536
+    axis_query = "SENS1:X?"
+    data_query = "CALC1:DATA? SDATA"
+    catalog_query = "CALC1:PAR:CAT:EXT?"
+    define_command = "CALC1:PAR:DEF:EXT"
+    switch_term_parameters = ("a2/b2,1", "a1/b1,2")
+    trigger_headers = ("SENS1:AVER:MODE", "SENS1:SWE:GRO:COUN", "TRIG:SOUR", _MODE)
+
+    def read_limits(self) -> Limits:
+        low, high, points = self.optional_numbers(
+            "SYST:CAP:FREQ:MIN?", "SYST:CAP:FREQ:MAX?", "SYST:CAP:POIN:MAX?"
+        )
+        return Limits(low, high, max_points=round(points or 16001))
+
+    def arm(self, averages: int) -> None:
+        self.send(f"{_MODE} HOLD", "TRIG:SOUR IMM")
+        if averages > 1:
+            if "SENS1:AVER:MODE" in self.found:
+                self.send("SENS1:AVER:MODE SWE")
+            self.send(f"SENS1:SWE:GRO:COUN {averages:d}")
+
+    def run_sweep(self, limit_s: float, least_s: float) -> None:
+        self.send("ABOR")  # a sweep that is under way began before the part was connected
+        if self.setup.stimulus.averages > 1:
+            self.send("SENS1:AVER:CLE", f"{_MODE} GRO")
+        else:
+            self.send(f"{_MODE} SING")
+        self.transport.poll(self._holds, "the sweep", limit_s=limit_s, least_s=least_s)
+        self.ask_checked("*OPC?", during="during the sweep")
+
+    def read_correction(self, on: bool, got: Stimulus) -> Correction:
+        """The channel says "on" if any trace is corrected, so ask each of ours."""
+        if not on:
+            return "off"
+        units = [
+            unit for name in self.parameters for unit in (self.select(name), "CALC1:CORR:IND?")
+        ]
+        states = set(self.ask_checked(*units, during="for the state of its correction"))
+        if not states <= {"MAST", "INT", "DELT"}:
+            return "off"
+        return "interpolated" if "INT" in states else self.correction_state(on, got)
+
+    def _holds(self) -> bool:
+        return self.transport.query(f"{_MODE}?") == "HOLD"
