@@ -7,6 +7,7 @@ lossless filling. Waves go as exp(jωt − γz). Every method takes any array of
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import count
 from typing import Literal
 
@@ -62,19 +63,19 @@ class Guide:
     @property
     def standard_name(self) -> str | None:
         """WR-90 or WC-281, if the guide has a standard size."""
-        size = round(self.width_m, 12), round(self.height_m, 12)
+        size = self.width_m, self.height_m
         return next((name for name, known in SIZES.items() if known.metres == size), None)
 
     @property
     def label(self) -> str:
         """The guide as a user writes it: `WR-90`, `circular 60mm TE01`, `tem er=2.1`."""
-        width, height = f"{self.width_m * 1e3:.12g}", f"{self.height_m * 1e3:.12g}"
+        width, height = _exact(self.width_m, 3), _exact(self.height_m, 3)
         sized = {"rectangular": f"rect {width}x{height}mm", "circular": f"circular {width}mm"}
         words = [self.standard_name or sized.get(self.shape, "tem")]
         if self.mode != TEM and (self.mode != TE10 or self.height_m > self.width_m):
             words.append(self.mode.name)
         if self.permittivity != 1:
-            words.append(f"er={self.permittivity:.12g}")
+            words.append(f"er={_exact(self.permittivity)}")
         return " ".join(words)
 
     @property
@@ -192,6 +193,11 @@ def rectangular(width_m: float, height_m: float, mode: Mode = TE10) -> Guide:
 
 def circular(diameter_m: float, mode: Mode = TE01) -> Guide:
     return Guide("circular", mode, diameter_m)
+
+
+def _exact(value: float, power_of_ten: int = 0) -> str:
+    """The shortest digits that read back as the same number."""
+    return f"{Decimal(repr(float(value))).scaleb(power_of_ten).normalize():f}"
 
 
 def _check_mode(shape: str, mode: Mode) -> None:

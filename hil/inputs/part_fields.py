@@ -1,0 +1,98 @@
+"""The values that parts and trunks share: losses, curves, modes and walls."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+from pydantic import Field, PlainValidator, ValidationError
+
+from hil import units
+from hil.errors import InputError
+from hil.formats.text import quoted
+from hil.inputs.fields import Attenuation, Frequency, Length, Section
+from models.curve import Curve, flat
+from models.errors import ModelError
+from models.guide import COPPER_S_PER_M
+from models.modes import Mode, parse_mode
+from models.walls import COPPER, Wall
+
+MAX_LOSS_DB = 1000.0
+MAX_CURVE_POINTS = 200
+MAX_LENGTH_M = 1e6
+MAX_FREQUENCY_HZ = 1e14
+
+_CONDUCTIVITY = re.compile(r"([\d.]+(?:e[+-]?\d+)?)\s*(?:(m?)s/m)?", re.IGNORECASE)
+
+
+def _loss(value: object) -> float:
+    """A passive part has no gain, so `-25 dB` and `25 dB` mean the same."""
+    loss = abs(units.parse(value, "ratio"))
+    if loss > MAX_LOSS_DB:
+        raise InputError(f"{quoted(value)} is past the limit of {MAX_LOSS_DB:g} dB.")
+    return loss
+
+
+def _curve(value: object) -> Curve:
+    if not isinstance(value, dict):
+        return flat(_loss(value))
+    if not 1 <= len(value) <= MAX_CURVE_POINTS:
+        raise InputError(f"give from 1 to {MAX_CURVE_POINTS} pairs such as '27 GHz: 25 dB'.")
+    points = sorted((units.parse(key, "frequency"), _loss(level)) for key, level in value.items())
+    frequencies, levels = zip(*points, strict=True)
+    return Curve(levels, frequencies)
+
+
+def _conductivity(value: object) -> float:
+    match = _CONDUCTIVITY.fullmatch(str(value).strip())
+    try:
+        number = float(match[1]) * (1e6 if match[2] else 1) if match else math.nan
+    except ValueError:
+        number = math.nan
+    if not 1e3 <= number < math.inf:
+        raise InputError(
+            f"{quoted(value)} is not a metal's conductivity. Write it like '5.8e7 S/m' or '58 MS/m'."
+        )
+    return number
+
+
+Loss = Annotated[float, PlainValidator(_loss)]
+LossCurve = Annotated[Curve, PlainValidator(_curve)]
+ModeName = Annotated[Mode, PlainValidator(lambda name: parse_mode(str(name)))]
+Conductivity = Annotated[float, PlainValidator(_conductivity)]
+LossPerLength = Annotated[Attenuation, Field(ge=0, le=MAX_LOSS_DB)]
+Distance = Annotated[Length, Field(ge=0, le=MAX_LENGTH_M)]
+Size = Annotated[Length, Field(gt=0, le=MAX_LENGTH_M)]
+Tone = Annotated[Frequency, Field(gt=0, le=MAX_FREQUENCY_HZ)]
+ModeLevels = Annotated[dict[ModeName, LossCurve], Field(default_factory=dict)]
+
+
+class WallKeys(Section):
+    conductivity: Conductivity = COPPER_S_PER_M
+    loss_factor: Annotated[float, Field(ge=0, le=1e6)] = 1.0
+    extra_loss: LossPerLength = 0.0
+    mode_loss: dict[ModeName, LossPerLength] = Field(default_factory=dict)
+
+    def wall(self, inherited: Wall = COPPER) -> Wall:
+        """The wall given here; keys that are left out keep their inherited values."""
+        given = self.model_fields_set & WallKeys.model_fields.keys()
+        if not given:
+            return inherited
+        return Wall(
+            self.conductivity if "conductivity" in given else inherited.conductivity,
+            self.loss_factor if "loss_factor" in given else inherited.loss_factor,
+            self.extra_loss if "extra_loss" in given else inherited.extra_loss_db_per_m,
+            {**inherited.mode_loss_db_per_m, **self.mode_loss},
+        )
+
+
+@contextmanager
+def blaming(*keys: str | int) -> Iterator[None]:
+    """Within a validator, lay any fault at these keys, so that the message gives their line."""
+    try:
+        yield
+    except (ModelError, InputError) as error:
+        raise ValidationError.from_exception_data(
+            "part", [{"type": "value_error", "loc": keys, "input": None, "ctx": {"error": error}}]
+        ) from None

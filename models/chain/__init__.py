@@ -1,0 +1,1 @@
+"""A chain of guides and components, solved for waves of several modes in both directions."""

@@ -1,0 +1,1 @@
+"""Couplers: the laws of coupling, free of any network around them."""

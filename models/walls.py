@@ -1,0 +1,44 @@
+"""Real walls: helix guide and rough metal lose more than smooth copper."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from numpy.typing import ArrayLike
+
+from models.arrays import Complex, Real
+from models.errors import ModelError
+from models.guide import COPPER_S_PER_M, DB_PER_NEPER, Guide
+from models.modes import Mode
+
+
+@dataclass(frozen=True)
+class Wall:
+    """α = loss_factor·α_theory + extra_loss (+ mode_loss for the modes that it names).
+
+    Predmore (VLA Electronics Memo 120, appendix A.2) gives a factor of 1.5 for 60 mm helix guide
+    from 25 to 55 GHz. That holds for TE0n only: the helix absorbs other modes strongly, by an
+    amount that depends on its jacket, which `mode_loss_db_per_m` supplies.
+    """
+
+    conductivity: float = COPPER_S_PER_M
+    loss_factor: float = 1.0
+    extra_loss_db_per_m: float = 0.0
+    mode_loss_db_per_m: Mapping[Mode, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        losses = (self.loss_factor, self.extra_loss_db_per_m, *self.mode_loss_db_per_m.values())
+        if not all(loss >= 0 for loss in losses):
+            raise ModelError("A wall's loss cannot be negative.")
+
+    def gamma(self, guide: Guide, frequency_hz: ArrayLike) -> Complex:
+        """α + jβ per metre."""
+        extra = self.extra_loss_db_per_m + self.mode_loss_db_per_m.get(guide.mode, 0.0)
+        return guide.gamma(frequency_hz, self.conductivity, self.loss_factor) + extra / DB_PER_NEPER
+
+    def attenuation_db(self, guide: Guide, frequency_hz: ArrayLike) -> Real:
+        """α in dB/m."""
+        return DB_PER_NEPER * self.gamma(guide, frequency_hz).real
+
+
+COPPER = Wall()
+PERFECT = Wall(loss_factor=0.0)
