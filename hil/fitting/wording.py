@@ -1,0 +1,47 @@
+"""Fitted values as people read them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+Entry = Mapping[str, Any]  # {"value": ..., "u": ...}
+
+
+def with_u(entry: Entry, unit: str = "", scale: float = 1.0) -> str:
+    """`164.62 ± 0.06 mm`: the value to the place that its standard uncertainty reaches."""
+    if entry["value"] is None:
+        return "not determined"
+    value = entry["value"] * scale
+    if entry["u"] is None:
+        text = f"{value:.6g}"
+    else:
+        u = entry["u"] * scale
+        places = max(0, math.ceil(-math.log10(max(u, abs(value) * 1e-6, 1e-9) / 3)))
+        text = f"{value:.{places}f} ± {u:.{places}f}"
+    return f"{text} {unit}".strip().replace("-", "−")
+
+
+def length_with_u(entry: Entry) -> str:
+    return with_u(entry, *length_unit(entry["value"] or 0.0))
+
+
+def length_text(metres: float) -> str:
+    unit, scale = length_unit(metres)
+    return f"{float(f'{metres * scale:.4g}'):g} {unit}".replace("-", "−")
+
+
+def length_unit(metres: float) -> tuple[str, float]:
+    """The unit that suits a length, and the factor from metres."""
+    if abs(metres) >= 1e4:
+        return "km", 1e-3
+    return ("m", 1.0) if abs(metres) >= 0.99995 else ("mm", 1e3)
+
+
+def decibels(value: float, places: int = 1) -> str:
+    return f"{value:.{places}f} dB".replace("-", "−")
+
+
+def scientific(value: float) -> str:
+    """`1.12e7`."""
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{float(mantissa):g}e{int(exponent)}"
