@@ -19,7 +19,9 @@ def load_saved(choice: CalibrationChoice, base: Path) -> Saved | None:
             f"{path}: no such saved calibration. Name the .h5 file of an earlier run, or a method."
         )
     calibration = read_source(path).measurement.calibration
-    if calibration is None or "created" not in calibration.summary:
+    summary = calibration.summary if calibration else {}
+    needs_no_standards = summary.get("method") in ("instrument", "none")
+    if calibration is None or not (needs_no_standards or "created" in summary):
         raise InputError(
             f"{path} holds no finished calibration. Name the .h5 file of a run that made one."
         )

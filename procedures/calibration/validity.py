@@ -66,7 +66,7 @@ class Saved:
     def indices(self, frequency_hz: Real) -> NDArray[np.intp]:
         """Where each frequency lies in the calibration. Error terms are never interpolated."""
         known = self.calibration.terms["frequency_hz"]
-        found = np.searchsorted((known[1:] + known[:-1]) / 2, frequency_hz)
+        found = _nearest(known, frequency_hz)
         if np.any(np.abs(known[found] - frequency_hz) > SAME_FREQUENCY * frequency_hz):
             raise self.refusal(
                 f"is for another band or other points: it has {_sweep(known)}, and the plan "
@@ -75,9 +75,18 @@ class Saved:
             )
         return found
 
+    def nearest(self, frequency_hz: Real) -> Real:
+        """The calibration's frequencies that lie closest to these."""
+        known = self.calibration.terms["frequency_hz"]
+        return known[_nearest(known, frequency_hz)]
+
     def refusal(self, cause: str, cure: str = "") -> PlanError:
         cure = f"{cure}, or calibrate again." if cure else "Calibrate again."
         return PlanError(f"The saved calibration {self.name} {cause}. {cure}")
+
+
+def _nearest(known_hz: Real, frequency_hz: Real) -> NDArray[np.intp]:
+    return np.searchsorted((known_hz[1:] + known_hz[:-1]) / 2, frequency_hz)
 
 
 def _sweep(frequency_hz: Real) -> str:

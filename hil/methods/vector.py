@@ -1,0 +1,84 @@
+"""From a plan's `calibration` and a bench file to the method that measures on an analyzer."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hil.errors import InputError
+from hil.inputs.bench import Bench
+from hil.inputs.vector import CalibrationChoice
+from hil.methods.saved import load_saved
+from procedures.calibration import guided, kit
+from procedures.calibration.validity import Saved
+from procedures.errors import PlanError
+from procedures.job import Job
+from procedures.measurement import Measurement
+from procedures.network import Network
+from procedures.session import Method
+from procedures.vector.method import VectorMethod
+from procedures.vector.residuals import DEFAULTS, UNCORRECTED, residuals_for
+from procedures.vector.setup import Setup
+
+
+def vector_method(job: Job, choice: CalibrationChoice, bench: Bench, base: Path) -> Method:
+    """`base` is the folder that a saved calibration's path starts from."""
+    saved = load_saved(choice, base)
+    method = _saved_method(saved, job) if saved else choice.method
+    if method in ("instrument", "none"):
+        saved = None  # a run made so has nothing to hand on but its method
+    stated = bench.residuals.model_dump(exclude_none=True)
+    notes = []
+    if not bench.simulated and not stated and method not in UNCORRECTED:
+        notes.append(
+            "The uncertainty rests on default residuals for good waveguide standards. State "
+            f"this bench's own under `residuals` in {bench.path.name}."
+        )
+    lengths_m: tuple[float, ...] = ()
+    if method in guided.NEED_LENGTHS and not saved:
+        proposed = _proposed_lengths(job, method)
+        lengths_m = (bench.kit.lines if method == "trl" else bench.kit.shims) or proposed
+        if method != "trl" and not bench.kit.shims and not bench.simulated:
+            notes.append(
+                f"The shim is taken to be exactly {kit.millimetres(proposed[0])} long. With any "
+                f"other the results are wrong: state its length under `kit` in {bench.path.name}."
+            )
+    residuals = residuals_for(method, stated)
+    return VectorMethod(Setup(job, method, residuals, lengths_m, saved, bench.ideal, tuple(notes)))
+
+
+def _proposed_lengths(job: Job, method: str) -> tuple[float, ...]:
+    if job.part.guide is None:
+        raise PlanError(
+            f"`calibration: {method}` needs the guide of its standards. Give the part's `guide`, "
+            "such as WR-28, or `tem er=1` for air lines."
+        )
+    bands = job.sweep.bands
+    return kit.propose_lengths(job.part.guide, bands[0].start_hz, bands[-1].stop_hz)
+
+
+def _saved_method(saved: Saved, job: Job) -> str:
+    summary = saved.calibration.summary
+    if summary.get("bench") != "vector" or summary.get("method") not in DEFAULTS:
+        raise saved.refusal("was made on another kind of bench, not on a network analyzer")
+    then, now = summary.get("guide"), job.part.guide
+    if then and now and then != now.label:
+        raise saved.refusal(f"was made in {then}, and the part is {now.label}")
+    return str(summary["method"])
+
+
+def save_calibration(measurement: Measurement, path: Path, *, force: bool = False) -> None:
+    """Write a run's calibration alone, as a run file without a part's data."""
+    from hil.sources import store_measurement
+
+    calibration = measurement.calibration
+    if calibration is None or "frequency_hz" not in calibration.terms:
+        raise InputError(
+            "There are no error terms to save: no standards were read. Run a plan with "
+            "`calibration: trl`, `oneport`, `onepath` or `thru` first."
+        )
+    frequency_hz = calibration.terms["frequency_hz"]
+    nothing = Network(frequency_hz, np.full((len(frequency_hz), 1, 1), np.nan, dtype=complex))
+    store_measurement(
+        replace(measurement, network=nothing, repeats={}, warnings=()), path, force=force
+    )

@@ -1,0 +1,162 @@
+"""Measuring a job on a two-port network analyzer. See `procedures.session.Method`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import cast
+
+import numpy as np
+
+from instruments.roles import Instrument, Vna
+from models.arrays import Real
+from procedures.calibration import guided, kit
+from procedures.calibration.terms import ErrorTerms, perfect_terms
+from procedures.errors import PlanError
+from procedures.measurement import Measurement
+from procedures.network import Network, path_name
+from procedures.session import Reading, Session
+from procedures.vector.acquisition import Acquisition, configure, parameters, part_steps
+from procedures.vector.assembly import CORRECTION_WARNINGS, assemble
+from procedures.vector.budget import Circumstances, uncertainty
+from procedures.vector.residuals import UNCORRECTED
+from procedures.vector.segments import Segment, split
+from procedures.vector.setup import Setup
+
+_USUAL_DELAY_S = 300.0  # from a calibration to the part's sweep, for a forecast
+_POWER_SLACK_DB = 0.5
+
+
+@dataclass(frozen=True)
+class VectorMethod:
+    setup: Setup
+
+    def __post_init__(self) -> None:
+        job = self.setup.job
+        transmissions = sorted(path for path in job.paths if path[0] != path[1])
+        if self.setup.method == "oneport" and (transmissions or job.repeat):
+            needed = path_name(transmissions[0]) if transmissions else "repeated through sweeps"
+            raise PlanError(
+                f"A one-port calibration gives reflections only, and the plan needs {needed}. "
+                "Choose `calibration: trl` or `onepath`."
+            )
+        if job.repeat and job.part.port_count < 2:
+            raise PlanError("Repeated sweeps are of the through path. A one-port has none.")
+
+    def check(self, instruments: Mapping[str, Instrument]) -> list[str]:
+        setup, vna = self.setup, cast(Vna, instruments["vna"])
+        segments = split(setup.job.sweep, vna.limits)
+        for segment in segments:
+            vna.check(segment.stimulus)
+        warnings = [*setup.notes, *self._fixed_counts(segments), *self._uncorrected()]
+        if setup.saved:
+            setup.saved.check({"vna": vna})
+            warnings += self._other_power()
+        if setup.saved or setup.lengths_m:
+            frequency_hz = _axis(segments)
+            terms = self._expected_terms(frequency_hz)
+            if terms and setup.method in guided.NEED_LENGTHS:
+                warnings += self._singular(frequency_hz, np.nan_to_num(terms["separation"]))
+        return [*warnings, *self._try_out(vna, segments)]
+
+    def forecast(self, network: Network) -> Network:
+        setup = self.setup
+        count = setup.job.part.port_count
+        s = np.zeros((len(network.frequency_hz), count, count), dtype=complex)
+        shared = min(count, network.ports)
+        s[:, :shared, :shared] = np.nan_to_num(network.s[:, :shared, :shared])
+        noise = setup.noise(asdict(setup.job.sweep))
+        read = {
+            (out, into): Circumstances(ports, noise, _USUAL_DELAY_S)
+            for ports in reversed(setup.connections())
+            for out in ports
+            for into in ports
+        }
+        terms = self._expected_terms(network.frequency_hz, nearest=True)
+        if terms:
+            terms = {**terms, "separation": np.fmax(terms["separation"], kit.SINGULAR)}
+        return replace(network, uncertainty=uncertainty(s, read, setup, terms))
+
+    def acquire(self, session: Session, instruments: Mapping[str, Instrument]) -> None:
+        Acquisition(self.setup, session, cast(Vna, instruments["vna"])).run()
+
+    def assemble(self, readings: Sequence[Reading]) -> Measurement:
+        return assemble(self.setup, readings)
+
+    def _expected_terms(self, frequency_hz: Real, nearest: bool = False) -> ErrorTerms | None:
+        """A saved calibration's terms, or what can be told of those still to be measured."""
+        setup, guide = self.setup, self.setup.job.part.guide
+        if setup.saved:
+            return setup.saved_terms(setup.saved.nearest(frequency_hz) if nearest else frequency_hz)
+        if not (guide and setup.lengths_m):
+            return None
+        terms = {name: term[0] for name, term in perfect_terms(1).items()}
+        return terms | {"separation": kit.separation(guide, setup.lengths_m, frequency_hz)}
+
+    def _singular(self, frequency_hz: Real, separation: Real) -> list[str]:
+        spacer = guided.spacer(self.setup.method)
+        if np.all(separation < kit.SINGULAR):
+            raise PlanError(
+                f"The calibration would be singular over the whole sweep: every {spacer} is a "
+                f"multiple of 180 degrees long. Name another {spacer} in the bench's `kit`; "
+                "`hil calibrate kit` proposes lengths."
+            )
+        return kit.singular_warning(frequency_hz, separation, spacer)
+
+    def _try_out(self, vna: Vna, segments: Sequence[Segment]) -> list[str]:
+        """Set the sweeps up with RF off, so that no refusal comes half way through a run.
+
+        A lone sweep that should keep its correction is left to `acquire`, which sets it up
+        before RF goes on in any case.
+        """
+        setup = self.setup
+        if setup.method == "instrument":
+            low, high = vna.calibrated_span() or (np.inf, 0.0)
+            first = segments[0].stimulus
+            if len(segments) == 1 and low <= first.start_hz and first.stop_hz <= high:
+                return []
+        else:
+            segments = list(dict.fromkeys((segments[-1], segments[0])))
+        names = parameters(part_steps(setup)[0].connection, setup.method)
+        states = {configure(vna, segment, names, setup).correction for segment in segments}
+        if setup.method == "instrument":
+            return [text for state, text in CORRECTION_WARNINGS.items() if state in states]
+        if "unknown" in states and setup.saved:
+            return [
+                "This analyzer cannot be asked whether its own correction is on. The saved "
+                "calibration holds only if that is as it was when the standards were read."
+            ]
+        return []
+
+    def _fixed_counts(self, segments: Sequence[Segment]) -> list[str]:
+        bands = self.setup.job.sweep.bands
+        more = [s.band_points for s in segments if s.band_points != bands[s.band].points]
+        return [
+            f"This analyzer sweeps no fewer than {n} points, so it takes {n}." for n in more[:1]
+        ]
+
+    def _uncorrected(self) -> list[str]:
+        setup = self.setup
+        if setup.ideal or setup.method not in UNCORRECTED:
+            return []
+        if setup.method == "none":
+            return [
+                "With `calibration: none` the readings include the cables and the test set. They "
+                "can be wrong by several dB, and their phase and delay are not the part's."
+            ]
+        if any(out == into for out, into in setup.job.paths):
+            return ["A thru calibration leaves reflections uncorrected. TRL corrects them."]
+        return []
+
+    def _other_power(self) -> list[str]:
+        saved, now_dbm = self.setup.saved, self.setup.job.sweep.power_dbm
+        then_dbm = saved.calibration.summary["power_dbm"] if saved else now_dbm
+        if abs(then_dbm - now_dbm) <= _POWER_SLACK_DB:
+            return []
+        return [
+            f"The saved calibration was made at {then_dbm:g} dBm and the plan asks for "
+            f"{now_dbm:g} dBm. It does not hold if the analyzer switches an attenuator between them."
+        ]
+
+
+def _axis(segments: Sequence[Segment]) -> Real:
+    sweeps = [segment.stimulus for segment in segments]
+    return np.unique(np.concatenate([np.linspace(s.start_hz, s.stop_hz, s.points) for s in sweeps]))
