@@ -12,15 +12,20 @@ from hil.errors import InputError
 Mark = Literal[".", ","] | None
 
 # Anything that looks like one number. `to_decimal` decides whether it is.
-UNSIGNED = r"(?:\d(?:[.,]?\d|[ '_](?=\d{3}(?!\d))\d)*\.?|[.,]\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
+UNSIGNED = (
+    r"(?:\d(?:[.,]?\d|[ '_](?=\d{3}(?!\d))\d)*(?:\.(?!\.))?|[.,]\d+)(?:[eE][+-]?\d{1,3}(?!\d))?"
+)
 NUMBER = rf"(?:[+-] ?)?{UNSIGNED}"
+RANGE = r"(?:~|\.{2,3}|to|-)"  # between a range's two ends
 
 _SIGNS = str.maketrans(
     dict.fromkeys("−‐‑‒–—﹣", "-")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
     | dict.fromkeys("”“″", '"')
     | dict.fromkeys("’′", "'")
-    | {"º": "°", "˚": "°", "⁄": "/", "〜": "~", "∼": "~"}
+    | {"º": "°", "˚": "°", "⁄": "/", "〜": "~", "∼": "~", "→": "->"}
+    | dict.fromkeys("≥≧⩾", ">=")
+    | dict.fromkeys("≤≦⩽", "<=")
 )
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻½¼¾⅛⅜⅝⅞]")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -32,7 +37,7 @@ def tidy(text: str) -> str:
         # Normalising would turn 10³ into 103 and 1½ into 11/2.
         text = _RAISED.sub("?", text.translate(_SIGNS))
         text = unicodedata.normalize("NFKC", text)
-    return " ".join(text.split())
+    return " ".join(text.replace("+/-", "±").replace("+-", "±").split())
 
 
 def to_decimal(text: str, mark: Mark = None) -> Decimal:
