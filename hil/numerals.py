@@ -48,7 +48,7 @@ def to_decimal(text: str, mark: Mark = None) -> Decimal:
     sign = "-" if text.startswith("-") else ""
     digits, _, exponent = text.lstrip("+- ").lower().partition("e")
     if _EITHER.fullmatch(digits) and not exponent:
-        if mark is None and "," in digits or mark == "," and "." in digits:
+        if (mark is None and "," in digits) or (mark == "," and "." in digits):
             whole, point = re.sub("[.,]", "", digits), digits.replace(",", ".")
             fraction = f"{point}0" if mark is None else point.replace(".", ",")
             raise InputError(

@@ -15,7 +15,7 @@ from procedures.quantities import Quantity
 Side = Literal["min", "max"]
 Shape = Literal["single", "slope", "range", "tolerance", "half_spread"]
 
-_UNIT = r"(?!to\b)[^-+\d\s.,±~<>:/][^-+\s.,±~<>]*?(?: ?/ ?\d* ?[a-z]+)?|: ?1"
+_UNIT = r"(?!to)[^-+\d\s.,±~<>:/][^-+\s.,±~<>]*?(?: ?/ ?\d* ?[a-z]+)?|: ?1"
 _VALUE = rf"({NUMBER}) ?({_UNIT})?"
 _SHAPES: dict[str, re.Pattern[str]] = {
     name: re.compile(pattern, re.IGNORECASE)

@@ -11,7 +11,7 @@ import numpy as np
 
 from hil.errors import InputError
 from hil.formats.text import quoted
-from hil.limits import MAX_PORTS, MAX_POINTS, MAX_VALUE_CHARACTERS, MAX_VALUES
+from hil.limits import MAX_POINTS, MAX_PORTS, MAX_VALUE_CHARACTERS, MAX_VALUES
 from hil.numerals import NUMBER, Mark, decimal_mark, tidy, to_decimal
 from models.arrays import Real
 
@@ -135,7 +135,8 @@ def check_ending(text: str, rows: Rows) -> list[str]:
     if last and set(others) == {last}:
         return []
     return [
-        f"line {rows.lines[-1]} has no line end. If the file was cut short, its last value is wrong."
+        f"line {rows.lines[-1]} has no line end. "
+        "If the file was cut short, its last value is wrong."
     ]
 
 

@@ -6,13 +6,15 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from itertools import pairwise
 
 from hil import units
 from hil.errors import InputError, suggest
 from hil.formats.text import quoted
 from hil.limits import MAX_SPEC_COLUMNS, MAX_SPEC_ROWS
 from hil.numerals import tidy
-from procedures.quantities import find_quantity
+from procedures.quantities import QUANTITIES, find_quantity
 
 Line = tuple[int, list[str]]  # its number, and its cells
 
@@ -222,9 +224,10 @@ def _is_aside(cells: list[str], titles: list[str]) -> bool:
     filled = [cell for cell in cells if not _EMPTY.fullmatch(tidy(cell))]
     if not filled or cells == titles or re.match(r"#(?![A-Z/0]+[!?]|N/A|\d+$)", filled[0]):
         return True
-    return len(filled) == 1 and not (
-        re.search(r"\d", filled[0]) or find_quantity(filled[0]) or _is_unit_row(filled)
-    )
+    if len(filled) > 1 or re.search(r"\d", filled[0]) or _is_unit_row(filled):
+        return False
+    name = re.split(r"[(\[,;]", filled[0][:100])[0]
+    return not (find_quantity(name) or get_close_matches(name.lower(), QUANTITIES, cutoff=0.7))
 
 
 def _is_unit_row(cells: list[str]) -> bool:
@@ -237,7 +240,7 @@ def _check_width(cells: list[str], titles: list[str], delimiter: str, place: str
     stray = [i for i, cell in enumerate(cells) if cell and i > first and not any(titles[i : i + 1])]
     split = delimiter == "," and any(
         re.search(r"(?<![\d.])\d+$", left) and re.match(r"\d+(?![\d.])", right)
-        for left, right in zip(cells, cells[1:], strict=False)
+        for left, right in pairwise(cells)
     )
     if split and len(cells) > len(titles):
         raise InputError(

@@ -24,7 +24,7 @@ def uncertainty_terms(
     """Unless a heading says otherwise, an error is taken not to cancel between frequencies."""
     terms: dict[Path, tuple[Term, ...]] = {}
     for column, numbers in table:
-        if column.role not in ("u", "u_db") or column.path not in values:
+        if column.role not in ("u", "u_db") or not column.path or column.path not in values:
             continue
         u = readings(numbers) / _coverage_factor(column, notes)
         if (u < 0).any():

@@ -51,13 +51,14 @@ def write_trace(measurement: Measurement, path: Path | str, *, force: bool = Fal
         file.writelines(chunks)
 
 
-def writer_for(path: Path) -> Writer:
+def writer_for(path: Path, *others: str) -> Writer:
+    """`others` are further extensions to offer if the name has none that is known."""
     for pattern, writer in WRITERS.items():
         if re.fullmatch(pattern, path.suffix.lower()):
             return writer
     raise InputError(
         f"{path}: the name does not say which format to write. "
-        "End it in .s1p, .s2p and so on, .ts or .csv."
+        f"End it in one of: {', '.join(('.s1p', '.s2p and so on', '.ts', '.csv', *others))}."
     )
 
 

@@ -33,6 +33,8 @@ def to_complex(first: Real, second: Real, form: Form, rows: Rows) -> Complex:
     # Programs write a path that is zero throughout as -inf dB.
     zero = np.all(first == -np.inf, axis=0) if form == "db" else False
     first, second = readings(first), readings(second)
+    if form == "db":  # loggers write -999 or -9999 for no reading
+        first = np.where((np.ceil(first) == -999) | (first <= -9999), np.nan, first)
     if form == "ri":
         return first + 1j * second
     if form == "ma" and (first < 0).any():

@@ -130,7 +130,8 @@ def _sentence(details: ErrorDetails, spot: Spot) -> str:
         bound = "at least" if kind.endswith("short") else "at most"
         count = context.get("min_length", context.get("max_length"))
         noun = "character" if kind.startswith("string") else "item"
-        return f"this is too {kind.rpartition('_')[2]}. Give {bound} {count:,} {noun}{'s' * (count != 1)}."
+        size = kind.rpartition("_")[2]
+        return f"this is too {size}. Give {bound} {count:,} {noun}{'s' * (count != 1)}."
     if kind != "string_pattern_mismatch" and (wanted := _WANTED.get(kind.partition("_")[0])):
         if value is None:
             return f"the value is missing. Give {wanted}, or remove the key."

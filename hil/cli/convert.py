@@ -1,0 +1,36 @@
+"""`hil convert`: traces from one file format into another."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.cli.output import ForceFlag, JsonFlag, note, print_json, warn
+
+
+def convert(
+    source: Annotated[
+        Path, typer.Argument(metavar="IN", help="A run (.h5), Touchstone, CITI or a table.")
+    ],
+    target: Annotated[
+        Path, typer.Argument(metavar="OUT", help="The file to write: .sNp, .ts, .csv or .h5.")
+    ],
+    keep_ports: Annotated[
+        str | None,
+        typer.Option(metavar="N,N", help="Write only these ports, renumbered in this order."),
+    ] = None,
+    force: ForceFlag = False,
+    json: JsonFlag = False,
+) -> None:
+    """Convert traces between .h5, .sNp, .ts and .csv, or from CITI."""
+    from hil.conversion import convert_file
+
+    result = convert_file(source, target, keep_ports=keep_ports, force=force)
+    for warning in result.warnings:
+        warn(warning)
+    for remark in result.notes:
+        note(remark)
+    if json:
+        print_json(vars(result))
+    else:
+        print(result.summary())
