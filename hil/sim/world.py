@@ -1,6 +1,9 @@
 """The state that all instruments of a simulated bench share."""
 
+import heapq
+import itertools
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,12 +20,25 @@ class VirtualClock:
 
     def __init__(self) -> None:
         self.seconds = 0.0
+        self._timers: list[tuple[float, int, Callable[[], None]]] = []
+        self._order = itertools.count()
 
     def now(self) -> float:
         return self.seconds
 
     def sleep(self, seconds: float) -> None:
-        self.seconds += seconds
+        self.advance_to(self.seconds + seconds)
+
+    def advance_to(self, time_s: float) -> None:
+        """Move on to a time, stopping on the way for everything that falls due."""
+        while self._timers and self._timers[0][0] <= time_s:
+            due_s, _, action = heapq.heappop(self._timers)
+            self.seconds = max(self.seconds, due_s)
+            action()
+        self.seconds = max(self.seconds, time_s)
+
+    def call_at(self, time_s: float, action: Callable[[], None]) -> None:
+        heapq.heappush(self._timers, (time_s, next(self._order), action))
 
 
 @dataclass
@@ -50,6 +66,9 @@ class World:
         self.connection = Connection("part", "", ports=(1, 2)[: part.ports])
         self.connection_label = ""  # keys the draws that change with each reconnection
         self.flanges_open = False  # a fault: the connection was asked for but not made
+        self.connected_at_s = 0.0
+        self.before_rewiring: list[Callable[[Connection], None]] = []  # given the new connection
+        self.reading_key = ""
         self.noise = self.rng("noise")
 
     def rng(self, *labels: str) -> np.random.Generator:
@@ -57,9 +76,13 @@ class World:
         return np.random.default_rng([self.seed, *(zlib.crc32(text.encode()) for text in labels)])
 
     def connect(self, connection: Connection, label: str) -> None:
+        for watcher in self.before_rewiring:
+            watcher(connection)
         self.connection = connection
         self.connection_label = label
         self.clock.sleep(RECONNECTION_S)
+        self.connected_at_s = self.clock.now()
 
     def begin_reading(self, key: str) -> None:
+        self.reading_key = key
         self.noise = self.rng("noise", key)

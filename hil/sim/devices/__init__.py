@@ -1,0 +1,25 @@
+"""The instrument families: what Python adds to each profile."""
+
+import importlib
+
+from hil.sim.instrument import Instrument
+
+_FAMILIES = {
+    "keysight-pna": "keysight_pna.Pna",
+    "rs-zna": "rs_zna.Zna",
+    "keysight-ena": "keysight_ena.Ena",
+    "copper-mountain": "keysight_ena.CopperMountain",
+    "hp-8720": "hp_analyzers.Hp8720",
+    "hp-8510": "hp_analyzers.Hp8510",
+    "keysight-psg": "scpi_sweepers.Psg",
+    "rs-smb": "scpi_sweepers.Smb",
+    "hp-8340": "hp_8340.Hp8340",
+    "keysight-epm": "keysight_epm.Epm",
+    "rs-nrp": "rs_nrp.Nrp",
+    "hp-437": "hp_437.Hp437",
+}
+
+
+def family(profile: str) -> type[Instrument]:
+    module, name = _FAMILIES[profile].split(".")
+    return getattr(importlib.import_module(f"{__name__}.{module}"), name)

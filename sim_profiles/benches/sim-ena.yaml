@@ -1,0 +1,3 @@
+description: Simulated Keysight ENA, 300 kHz to 20 GHz
+instruments:
+  vna: {simulate: keysight-ena}

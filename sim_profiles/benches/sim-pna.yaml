@@ -1,0 +1,3 @@
+description: Simulated Keysight PNA, 10 MHz to 67 GHz
+instruments:
+  vna: {simulate: keysight-pna}
