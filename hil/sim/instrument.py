@@ -132,7 +132,7 @@ class Instrument(Device):
         """A message arrives on a bus before the last reply was read: is that reply lost?"""
         return False
 
-    def talk(self) -> bytes | None:
+    def talk(self) -> Later | None:
         """What a read on a bus gets when nothing was asked."""
         return None
 

@@ -109,13 +109,13 @@ class BenchLibrary(SimVisaLibrary):
         """Move the clock on until there is a reply, or else to the deadline and time out."""
         clock = link.instrument.world.clock
         link.pump()
+        if asking:
+            link.address_to_talk()
         while not link.output and (resumes_s := link.resumes_at_s) is not None:
             if resumes_s > deadline_s or math.isinf(resumes_s):
                 break
             clock.advance_to(resumes_s)
             link.pump()
-        if asking:
-            link.address_to_talk()
         if link.output and not link.output[0].late:
             return
         if math.isfinite(deadline_s):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hil.sim import faults
-from hil.sim.instrument import Block, Instrument, Refusal
+from hil.sim.instrument import Block, Instrument, Later, Refusal
 
 MAX_MESSAGE_BYTES = 1 << 16
 
@@ -63,7 +63,8 @@ class Link:
         if self.raw_socket or self.output or self._jobs or self._silent:
             return
         if unasked := self.instrument.talk():
-            self.answer(unasked)
+            self._jobs.append(("", _deliver(unasked)))
+            self.pump()
         else:
             self._silent = True
 
@@ -85,6 +86,7 @@ class Link:
         instrument.message, job = self._jobs[0]
         instrument.on_raw_socket = self.raw_socket
         self._waiting = False
+        instrument.update()
         try:
             reply = next(job)
         except StopIteration:
@@ -106,6 +108,9 @@ class Link:
             self._drop()
             return
         self._silent = False
+        if self._jobs and not self._jobs[0][0] and self._waiting:  # the read was given up
+            self._jobs.popleft()
+            self._waiting = False
         for reply in self.output:
             reply.late = False
         if not self.raw_socket and self._owes_a_reply() and instrument.interrupts():
@@ -142,6 +147,12 @@ class Link:
         self.dropped = True
         self._input = b""
         self.output.clear()
+
+
+def _deliver(later: Later) -> Iterator[bytes | None]:
+    yield None
+    if reply := later.result():
+        yield reply
 
 
 class ControlLink(Link):

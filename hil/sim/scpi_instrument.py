@@ -77,7 +77,6 @@ class ScpiInstrument(Instrument):
         result = handler.function(self, *suffixes, *parameters)
         if isinstance(result, Later):
             yield None
-            self.update()
             result = result.result()
         return result
 

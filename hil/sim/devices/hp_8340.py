@@ -1,0 +1,67 @@
+"""HP 8340 and 8341 synthesized sweepers."""
+
+from typing import ClassVar
+
+from hil.sim.devices.sweeper import Sweeper
+from hil.sim.instrument import Refusal, Rig, command
+from hil.sim.mnemonic_instrument import MnemonicInstrument
+from hil.sim.profile import Profile
+
+_EXTENDED_CHANGED, _SETTLED, _SYNTAX_ERROR = 4, 8, 32  # in the first status byte
+_UNLEVELLED = 64  # in the second
+
+
+class Hp8340(Sweeper, MnemonicInstrument):
+    units: ClassVar = {"GZ": 9, "MZ": 6, "KZ": 3, "HZ": 0, "DB": 0}
+    number_end = "[,;]|$"
+
+    def __init__(self, profile: Profile, role: str, rig: Rig) -> None:
+        self._status = 0
+        self._extended = 0
+        super().__init__(profile, role, rig)
+
+    def enter(self, value: float | None = None, *, name: str) -> None:
+        if name in ("frequency", "start", "stop"):
+            self.put("mode", "CW" if name == "frequency" else "SWEep")
+        if value is not None and name == "frequency":
+            value /= self["multiplier"]
+        super().enter(value, name=name)
+
+    def value_text(self, *, name: str) -> str:
+        factor = self["multiplier"] if name == "frequency" else 1
+        return self.behaviour["number"].format(self[name] * factor)
+
+    def settle(self) -> None:
+        super().settle()
+        self.begin(self.figure("settling_s"), self._settled)
+
+    def _settled(self) -> None:
+        self._status |= _SETTLED
+
+    def radiate(self) -> None:
+        super().radiate()
+        if self.unlevelled and not self._extended & _UNLEVELLED:
+            self._extended |= _UNLEVELLED
+            self._status |= _EXTENDED_CHANGED
+
+    def report(self, refusal: Refusal) -> None:
+        self._status |= _SYNTAX_ERROR
+
+    def status_byte(self) -> int:
+        self.poll()
+        return self._status
+
+    @command("IP")
+    def _instrument_preset(self) -> None:
+        self.preset()
+        self._clear_status()
+
+    @command("CS")
+    def _clear_status(self) -> None:
+        """A fault that still stands is latched again at once."""
+        self._status = 0
+        self._extended = _UNLEVELLED * self.unlevelled
+
+    @command("OS")
+    def _output_status(self) -> bytes:
+        return bytes([self.status_byte(), self._extended])

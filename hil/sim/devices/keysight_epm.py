@@ -1,0 +1,121 @@
+"""Keysight EPM power meters, with one sensor."""
+
+import re
+from typing import Any
+
+from hil.sim import scpi
+from hil.sim.devices.meter import Result
+from hil.sim.devices.scpi_meter import ScpiMeter
+from hil.sim.instrument import Later, Refusal, Rig, command
+from hil.sim.profile import Profile
+
+_REFERENCE_W = 1e-3
+
+
+class Epm(ScpiMeter):
+    """An 8480-series sensor takes its factor from a table or an entry; an E-series has its own."""
+
+    def __init__(self, profile: Profile, role: str, rig: Rig) -> None:
+        super().__init__(profile, role, rig)
+        self._span_gain = 1.0  # from the last calibration against the reference
+
+    @property
+    def refills_filter(self) -> bool:
+        return bool(self["trigger_delay"])
+
+    def sample_time_s(self) -> float:
+        return super().sample_time_s() / (2 if self["rate"] == "DOUBle" else 1)
+
+    def cal_factor(self) -> float:
+        if not (self["table"] or self.habit("sensor_has_factors")):
+            return self["cal_factor"] / 100
+        in_table = min(self["frequency"], self.figure("table_ends_hz"))
+        return self.physics.efficiency(self.role, in_table)
+
+    def gain(self) -> float:
+        return self._span_gain * self.offset_gain() / self.cal_factor()
+
+    def put(self, name: str, value: Any) -> None:
+        if name in ("cal_factor", "table") and self.habit("sensor_has_factors"):
+            raise Refusal(-221)
+        if name == "cal_factor" and self["table"]:
+            raise Refusal(-221)
+        super().put(name, value)
+        if name == "average_count":
+            self["averaging"], self["auto_averaging"] = 1, 0
+        if name in ("offset", "duty_cycle"):
+            self[f"{name}_on"] = 1
+        if "SENSe" in self.profile.definition["properties"][name]["header"]:
+            self.result = None
+
+    def asked(self, name: str, limit: str = "") -> Any:
+        if name == "cal_factor" and not limit:
+            return 100 * self.cal_factor()
+        return super().asked(name, limit)
+
+    def number_text(self, value: float) -> str:
+        """Exponents have three digits."""
+        return re.sub(r"(E[+-])(\d\d)$", r"\g<1>0\2", super().number_text(value))
+
+    def result_text(self, result: Result) -> str:
+        condition = self._condition(result)
+        for bit, text in (
+            (2, "Input Overload"),
+            (8, "Upper window log error"),
+            (32, "PLEASE ZERO"),
+        ):
+            if condition & bit:
+                self.report(Refusal(-231, text))
+        return super().result_text(result)
+
+    def _condition(self, result: Result) -> int:
+        log_error = self["unit"] == "DBM" and result.watts <= 0
+        return {"overload": 2, "needs_zero": 32}.get(result.trouble, 0) + 8 * log_error
+
+    @command("STATus:QUEStionable:POWer[:SUMMary]:CONDition?")
+    def _questionable_power(self) -> str:
+        return self.number_text(self._condition(self.result) if self.result else 0)
+
+    @command("SYSTem:PRESet")
+    def _system_preset(self) -> None:
+        self.preset()
+        self["continuous"] = 1
+
+    @command("*RST")
+    def reset(self) -> None:
+        self.preset()
+        self["continuous"] = int(self.habit("runs_after_reset"))
+
+    @command("FETCh#[:SCALar][:POWer][:AC]?")
+    def _fetch(self) -> Later:
+        return self.fetch()
+
+    @command("READ#[:SCALar][:POWer][:AC]?")
+    def _read(self) -> Later:
+        if self["continuous"]:
+            raise Refusal(-213)
+        if self["trigger_source"] != "IMMediate":
+            raise Refusal(-214)
+        self.abort()
+        self.initiate()
+        return self.fetch()
+
+    @command("MEASure#[:SCALar][:POWer][:AC]?")
+    def _measure(self) -> Later:
+        self["continuous"], self["trigger_source"], self["trigger_delay"] = 0, "IMMediate", 1
+        self["averaging"], self["auto_averaging"] = 1, 1
+        return self._read()
+
+    @command("CALibration#:AUTO")
+    def _calibrate(self, mode: str) -> None:
+        """Takes whatever is on the sensor for the 1 mW reference, if it is within 3 dB."""
+
+        def finish() -> None:
+            watts = self.physics.read_w(self.role, integration_s=1.0)
+            if 0.5 < watts / _REFERENCE_W < 2:
+                self._span_gain = _REFERENCE_W / watts
+            else:
+                self.report(Refusal(-231, "CAL ERROR"))
+
+        scpi.choice(mode, "ONCE")
+        self.begin(self.figure("zero_s"), finish)

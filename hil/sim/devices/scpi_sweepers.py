@@ -1,0 +1,101 @@
+"""Keysight PSG and MXG, and Rohde & Schwarz SMB and SMA."""
+
+import math
+from typing import Any
+
+from hil.sim import scpi
+from hil.sim.devices.sweeper import Sweeper
+from hil.sim.instrument import Refusal, command
+from hil.sim.scpi_instrument import ScpiInstrument
+
+_FREQUENCIES = ("frequency", "start", "stop")
+_UNLEVELLED = Refusal(110, "Output unleveled")
+
+
+class ScpiSweeper(Sweeper, ScpiInstrument):
+    """A multiplier or an offset changes what is displayed, and so what an entry means."""
+
+    def shown(self, name: str, value: Any) -> Any:
+        if name in _FREQUENCIES:
+            return value * self["multiplier"] + self["frequency_offset"]
+        return value + self["level_offset"] if name == "power" else value
+
+    def meant(self, name: str, value: float) -> float:
+        if name in _FREQUENCIES:
+            return (value - self["frequency_offset"]) / self["multiplier"]
+        return value - self["level_offset"] if name == "power" else value
+
+    def put(self, name: str, value: Any) -> None:
+        if name == "multiplier" and abs(value) < 1e-3:
+            raise Refusal(-222)
+        super().put(name, value)
+
+    def level_dbm(self) -> float:
+        """Modulation changes the mean power: pulses are on for half the time."""
+        gain = 1.0
+        if self["modulation"]:
+            gain *= 0.5 if self["pulse"] else 1.0
+            gain *= 1 + self["am"] * (self["am_depth"] / 100) ** 2 / 2
+        return self["power"] + 10 * math.log10(gain)
+
+    @command("SYSTem:PRESet")
+    def _system_preset(self) -> None:
+        self.preset()
+
+
+class Psg(ScpiSweeper):
+    @command("STATus:OPERation:CONDition?")
+    def _operation(self) -> str:
+        self.poll()
+        return self.number_text(2 * self.settling)
+
+    @command("STATus:QUEStionable:CONDition?")
+    def _questionable(self) -> str:
+        return self.number_text(8 * self.unlevelled)
+
+    @command("STATus:QUEStionable:POWer:CONDition?")
+    def _questionable_power(self) -> str:
+        return self.number_text(2 * self.unlevelled)
+
+    @command("[SOURce:]FREQuency:CENTer")
+    def _set_centre(self, value: str) -> None:
+        centre = self.meant("frequency", scpi.number(value, "HZ"))
+        low, high = self.limits("frequency")
+        half = max(min((self["stop"] - self["start"]) / 2, centre - low, high - centre), 0.0)
+        self.put("start", centre - half)
+        self.put("stop", centre + half)
+
+    @command("[SOURce:]FREQuency:CENTer?")
+    def _centre(self) -> str:
+        return self.number_text(self.shown("frequency", (self["start"] + self["stop"]) / 2))
+
+
+class Smb(ScpiSweeper):
+    def level_dbm(self) -> float:
+        """The limit caps the level, while the display keeps the one asked for."""
+        return super().level_dbm() - max(self["power"] - self["level_limit"], 0.0)
+
+    def put(self, name: str, value: Any) -> None:
+        was_unlevelled = self.unlevelled
+        super().put(name, value)
+        if name in ("pulse", "am") and value:
+            super().put("modulation", 1)
+        arose = self.unlevelled and (name == "frequency" or not was_unlevelled)
+        if arose and self.habit("queues_unlevelled"):
+            self.report(_UNLEVELLED)
+
+    @command("[SOURce#:]POWer:POWer")
+    def _set_true_level(self, value: str) -> None:
+        self.put("power", scpi.number(value, "DBM", self.limits("power")))
+
+    @command("[SOURce#:]POWer:POWer?")
+    def _true_level(self, limit: str = "") -> str:
+        return self.number_text(self.asked("power", limit))
+
+    @command("SYSTem:SERRor?", "SYSTem:ERRor:STATic?")
+    def _standing_errors(self) -> str:
+        return f'{_UNLEVELLED.code},"{_UNLEVELLED.detail}"' if self.unlevelled else '0,"No error"'
+
+    @command("SYSTem:ERRor:ALL?")
+    def _all_errors(self) -> str:
+        return self.all_errors()
