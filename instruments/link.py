@@ -13,6 +13,10 @@ from pyvisa.resources import MessageBasedResource
 _ENDED = (StatusCode.success, StatusCode.success_termination_character_read)
 
 
+class AddressError(OSError):
+    """The text is neither a VISA address nor an alias."""
+
+
 class Link:
     """Any message-based resource, through any VISA library."""
 
@@ -122,6 +126,8 @@ def _as_os_error() -> Iterator[None]:
     except VisaIOError as error:
         if error.error_code == StatusCode.error_timeout:
             raise TimeoutError from error
+        if error.error_code == StatusCode.error_invalid_resource_name:
+            raise AddressError from error
         raise OSError(error.description) from error
     except OSError:
         raise

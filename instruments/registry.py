@@ -1,8 +1,10 @@
 """Which driver serves which instrument."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from instruments.clock import Clock
 from instruments.driver import Driver
@@ -32,6 +34,7 @@ _BUILT_IN = (
 )
 _KINDS = {"vna": "network analyzer", "sweeper": "sweeper", "meter": "power meter"}
 _ATTEMPTS = 3
+_Result = TypeVar("_Result")
 
 
 def drivers() -> dict[str, type[Driver]]:
@@ -115,41 +118,51 @@ def _names(kind: str) -> str:
 
 
 def _connect(transport: "Transport", kind: str, named: type[Driver] | None) -> Driver:
-    query, text = _identify(transport, kind, named)
+    query, text, missed = _identify(transport, kind, named)
     driver = named or _recognised(transport, kind, text)
     transport.handshake = (query, text)
-    attempts = 1
-    while True:
-        try:
-            instrument = driver(transport, driver.parse_identity(text))
-            break
-        except TransientError:
-            if attempts == _ATTEMPTS:
-                raise
-            attempts += 1
-    if not named and query != Driver.identity_query:
-        instrument.stale_errors = []  # they come from the identity queries that it did not know
+    instrument = _persistently(lambda: driver(transport, driver.parse_identity(text)))
+    if missed:
+        instrument.stale_errors = []  # they come from identity queries that it did not know
     return instrument
 
 
-def _identify(transport: "Transport", kind: str, named: type[Driver] | None) -> tuple[str, str]:
-    """The first identity query that is answered, and its reply."""
-    silence = None
-    for query in [named.identity_query] if named else _identity_queries(kind):
+def _identify(
+    transport: "Transport", kind: str, named: type[Driver] | None
+) -> tuple[str, str, bool]:
+    """The first identity query that is answered, its reply, and whether any went unanswered."""
+
+    def ask(query: str) -> str | None:
         try:
             text = transport.query(query)
             if not _is_recognisable(text, named):
-                # It may be a reply that the last user never read.
-                transport.in_step = False
+                transport.in_step = False  # it may be a reply that the last user never read
                 text = transport.query(query)
-            return query, text
-        except NoReplyError as error:
-            silence = error
+            return text
+        except NoReplyError:
+            return None
+
+    queries = [named.identity_query] if named else _identity_queries(kind)
+    missed: list[str] = []
+    for query in queries:
+        if text := _persistently(partial(ask, query)):
+            return query, text, bool(missed)
+        missed.append(query)
+    with transport.hurried(1.0):  # one lost reply is not yet a dead instrument
+        if text := ask(missed[0]):
+            return missed[0], text, True
     raise InstrumentError(
         f"{transport}: nothing answers there within {transport.timeout_s:g} s. Check that the "
         f"instrument is on, its cable, its address{' and driver' if named else ''} in the bench "
         "file, and that no other program holds it."
-    ) from silence
+    )
+
+
+def _persistently(step: Callable[[], _Result]) -> _Result:
+    for _ in range(_ATTEMPTS - 1):
+        with suppress(TransientError):
+            return step()
+    return step()
 
 
 def _identity_queries(kind: str) -> Iterator[str]:

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pyvisa import ResourceManager
 
 from instruments.clock import Clock, WallClock
-from instruments.errors import InstrumentError, NoReplyError, TransientError
+from instruments.errors import InstrumentError, NoReplyError, SettingError, TransientError
 from instruments.framing import FramingError, Reply
-from instruments.link import Link, open_link
+from instruments.link import AddressError, Link, open_link
 from instruments.traffic import Exchange
 
 _LOGGED_CHARACTERS = 1000
@@ -46,6 +46,11 @@ class Transport:
         self._link: Link | None = None
         try:
             self._link = open_link(manager, address, timeout_s)
+        except AddressError as error:
+            raise SettingError(
+                f"{role}: {address!r} is not a VISA address. Write it like "
+                "TCPIP0::HOST::5025::SOCKET, TCPIP0::HOST::hislip0::INSTR or GPIB0::16::INSTR."
+            ) from error
         except OSError as error:
             raise InstrumentError(f"{self}: {_unreachable(error)}") from error
         self.is_socket = self._link.is_socket

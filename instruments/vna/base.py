@@ -25,6 +25,7 @@ _BANDWIDTH_ROUNDING = 2.5  # the widest step between the IF bandwidths of a SCPI
 class VnaDriver(SourceDriver):
     role = "vna"
     has_switch_terms = False
+    reports_correction = True
     max_averages = 999
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:

@@ -21,6 +21,7 @@ _LONGEST_STEP_S = 0.1
 class Hp8510(HpVna):
     name = "hp-8510"
     models = r"(HP ?)?8510"
+    reports_correction = False
     limits = Limits(max_points=_POINT_COUNTS[-1], point_counts=_POINT_COUNTS)
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:

@@ -20,6 +20,8 @@ class KeysightEna(ScpiVna):
     axis_query = "SENS1:FREQ:DATA?"
     data_query = "CALC1:DATA:SDAT?"
     trigger_headers = ("TRIG:AVER", "INIT1:CONT", "TRIG:SOUR")
+    # With the ports uncoupled, port 2 would keep the last user's power.
+    required: ClassVar = {"SOUR1:POW:PORT:COUP": "ON"}
     usual_max_points: ClassVar[int] = 1601
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:

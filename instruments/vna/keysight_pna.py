@@ -1,5 +1,7 @@
 """Keysight PNA, PNA-L and PNA-X."""
 
+from typing import ClassVar
+
 from instruments.roles import Correction, Limits, Stimulus
 from instruments.vna.named_traces import NamedTraceVna
 
@@ -15,7 +17,9 @@ class KeysightPna(NamedTraceVna):
     catalog_query = "CALC1:PAR:CAT:EXT?"
     define_command = "CALC1:PAR:DEF:EXT"
     switch_term_parameters = ("a2/b2,1", "a1/b1,2")
-    trigger_headers = ("SENS1:AVER:MODE", "SENS1:SWE:GRO:COUN", "TRIG:SOUR", _MODE)
+    trigger_headers = ("SENS1:SWE:GRO:COUN", "TRIG:SOUR", _MODE)
+    # With the ports uncoupled, port 2 would keep the last user's power.
+    required: ClassVar = {"SOUR1:POW:COUP": "ON", "SENS1:AVER:MODE": "SWE"}
 
     def read_limits(self) -> Limits:
         low, high, points = self.optional_numbers(
@@ -26,8 +30,6 @@ class KeysightPna(NamedTraceVna):
     def arm(self, averages: int) -> None:
         self.send(f"{_MODE} HOLD", "TRIG:SOUR IMM")
         if averages > 1:
-            if "SENS1:AVER:MODE" in self.found:
-                self.send("SENS1:AVER:MODE SWE")
             self.send(f"SENS1:SWE:GRO:COUN {averages:d}")
 
     def run_sweep(self, limit_s: float, least_s: float) -> None:

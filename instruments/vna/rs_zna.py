@@ -1,5 +1,7 @@
 """Rohde & Schwarz ZNA, ZNB and ZVA."""
 
+from typing import ClassVar
+
 from instruments.roles import Limits
 from instruments.vna.named_traces import NamedTraceVna
 
@@ -15,7 +17,8 @@ class RsZna(NamedTraceVna):
     catalog_query = "CALC1:PAR:CAT?"
     define_command = "CALC1:PAR:SDEF"
     switch_term_parameters = ("A2D1/B2D1", "A1D2/B1D2")
-    trigger_headers = ("SENS1:SWE:COUN", "TRIG1:SOUR", "INIT1:CONT")
+    trigger_headers = ("SENS1:SWE:COUN", "INIT1:CONT")
+    required: ClassVar = {"TRIG1:SOUR": "IMM"}
 
     def read_limits(self) -> Limits:
         low, high = self.optional_numbers("SYST:FREQ? MIN", "SYST:FREQ? MAX")
@@ -24,8 +27,6 @@ class RsZna(NamedTraceVna):
 
     def arm(self, averages: int) -> None:
         self.send("INIT1:CONT OFF", f"SENS1:SWE:COUN {averages:d}")
-        if "TRIG1:SOUR" in self.found:
-            self.send("TRIG1:SOUR IMM")
 
     def run_sweep(self, limit_s: float, least_s: float) -> None:
         if self.setup.stimulus.averages > 1:

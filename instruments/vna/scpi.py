@@ -26,13 +26,15 @@ class ScpiVna(ScpiSource, VnaDriver):
     data_query: ClassVar[str]
     sweep_time_query: ClassVar[str | None] = "SENS1:SWE:TIME?"
     trigger_headers: ClassVar[tuple[str, ...]]  # what `arm` changes, in the order to restore it
+    required: ClassVar[dict[str, str]] = {}  # settings to make, on the models that have them
     switch_term_parameters: ClassVar[tuple[str, ...]] = ()  # forward and reverse
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:
         super().__init__(transport, identity)
         self.has_switch_terms = bool(self.switch_term_parameters)
         self.limits = self.read_limits()
-        headers = [*self._stimulus_headers(), SWEEP_TYPE, CORRECTION, *self.trigger_headers]
+        headers = [*self._stimulus_headers(), SWEEP_TYPE, CORRECTION]
+        headers += [*self.required, *self.trigger_headers]
         replies = self.ask_optional(*(f"{header}?" for header in headers))
         self.found = {h: reply for h, reply in zip(headers, replies, strict=True) if reply}
         if same(self.found.get(CORRECTION, "0"), "1"):
@@ -63,6 +65,9 @@ class ScpiVna(ScpiSource, VnaDriver):
 
     def set_up(self, stimulus: Stimulus, corrected: bool) -> SweepSetup:
         self.arm(stimulus.averages)
+        for header, value in self.required.items():
+            if not same(self.found.get(header, value), value):
+                self.send(f"{header} {value}")
         self.define_traces(self.parameters)
         self.set_format()
         self.send(f"{SWEEP_TYPE} LIN")
