@@ -36,6 +36,7 @@ Match = Annotated[Decibels, _between(6, 200)]
 Spread = Annotated[Decibels, _between(0, 3)]
 Level = Annotated[Power, Field(ge=-200, le=60)]
 Wait = Annotated[Duration, Field(ge=0, le=60)]
+Role = Annotated[str, AfterValidator(str.lower)]
 CalFactor = Annotated[float, BeforeValidator(_percent)]  # 1 is 100 %
 
 
@@ -58,14 +59,14 @@ class MultiplierSection(Section):
 class ReferenceSection(Section):
     """A coupler that samples the incident wave. It is used if the bench has its meter."""
 
-    meter: str = "reference"
+    meter: Role = "reference"
     coupling: Loss = 10.0
 
 
 class ReflectometerSection(Section):
     """A coupler that samples the reflected wave. Without its meter, the main sensor is moved."""
 
-    meter: str = "reflected"
+    meter: Role = "reflected"
     coupling: Loss = 10.0
     directivity: Match = 40.0
     termination: Literal["load", "sensor"] = "load"  # on the part's far end
@@ -82,7 +83,7 @@ class ScalarSection(Section):
     multiplier: MultiplierSection | None = None
     reference: ReferenceSection = Field(default_factory=ReferenceSection)
     reflectometer: ReflectometerSection | None = Field(default_factory=ReflectometerSection)
-    sensors: dict[str, SensorSection] = Field(default_factory=dict)  # by the meter's role
+    sensors: dict[Role, SensorSection] = Field(default_factory=dict)  # by the meter's role
     path_loss: Loss = 0.0  # from the source to test port 1
     source_match: Match = 26.0  # at test port 1
     source_repeatability: Spread = 0.005  # of the level, on returning to a frequency

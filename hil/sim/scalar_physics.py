@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hil.inputs.scalar import ScalarImperfections, ScalarSection
+from hil.inputs.vector import VectorImperfections
 from hil.sim.fixture import connected
 from hil.sim.world import World
 
@@ -95,10 +96,12 @@ class ScalarPhysics:
         world: World,
         setup: ScalarSection | None = None,
         imperfections: ScalarImperfections | None = None,
+        fixture: VectorImperfections | None = None,
     ) -> None:
         self.world = world
         self.setup = setup or ScalarSection()
         self.truth = imperfections or ScalarImperfections()
+        self._fixture = fixture or VectorImperfections()  # for its flanges and loads
         rng = world.rng("scalar", "source")
         coupler = self.setup.reflectometer
         self._source_match = _Echoes(rng, self._true("source_match", self.setup.source_match))
@@ -175,7 +178,7 @@ class ScalarPhysics:
         world, frequency = self.world, self.frequency_hz()
         state = (frequency, world.noise, world.connection, world.flanges_open, world.part)
         if self._visit is None or self._visit.state != state:
-            s = connected(world, np.array([frequency]))[0].ravel().tolist()
+            s = connected(world, np.array([frequency]), self._fixture)[0].ravel().tolist()
             level = _ratio(self.setup.source_repeatability * world.noise.normal())
             self._visit = _Visit(state, tuple(s), level)
         return self._visit

@@ -11,7 +11,6 @@ MAIN = "meter"  # the role of the meter whose sensor is test port 2
 @dataclass(frozen=True)
 class Multiplier:
     factor: int
-    output_dbm: float
     span_hz: tuple[float, float]
 
 
@@ -27,6 +26,11 @@ class Reflectometer:
     coupling: float  # power ratio
     directivity: float  # rms magnitude
     sensor_terminates: bool  # the main sensor, not a load, is on the part's far end
+
+    @property
+    def leak(self) -> float:
+        """The share of the incident power that reaches its meter when nothing is reflected."""
+        return self.coupling * self.directivity**2
 
 
 @dataclass(frozen=True)
@@ -52,11 +56,14 @@ class Setup:
     reflectometer: Reflectometer | None
     sensors: Mapping[str, Sensor]  # by role, for the meters in use
     source_match: float  # rms magnitude
+    flange: float  # rms reflection of one joint
+    loads: float  # rms reflection of those on the part's unused ports
     repeatability: float  # relative, of one normalised power
     drift_per_s: float  # likewise
     settling_s: float
     noise_goal: float  # relative, of one reading
-    max_averages: int
+    least_averages: int
+    most_averages: int
 
     @property
     def factor(self) -> int:

@@ -1,0 +1,160 @@
+"""From a scalar bench's stored readings to a network, with what there is to warn of."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from procedures.measurement import Calibration, Measurement
+from procedures.network import Network, Path, path_name
+from procedures.scalar import screening
+from procedures.scalar.levels import Levels, floors, sample_levels, sweep_levels
+from procedures.scalar.normalisation import Normalised, as_calibration, normalised, saved_levels
+from procedures.scalar.scheme import DARK_KEY, Scheme, chunk_key, spot_key
+from procedures.scalar.steps import Step, standard_of
+from procedures.scalar.uncertainty import budgets, magnitude
+from procedures.session import Reading
+
+
+def part_steps(scheme: Scheme) -> dict[Path, Step]:
+    """The sweep that gives each path of the network: the first to read it."""
+    steps = [step for step in reversed(scheme.steps) if not step.is_standard]
+    return {path: step for step in steps for path in step.meters(scheme.setup)}
+
+
+def network_of(readings: Mapping[Path, Normalised], scheme: Scheme) -> Network:
+    job, frequency_hz = scheme.job, scheme.frequency_hz
+    ports = max(job.part.port_count, *(max(path) for path in readings))
+    s = np.full((len(frequency_hz), ports, ports), np.nan, dtype=complex)
+    for (out, into), reading in readings.items():
+        s[:, out - 1, into - 1] = magnitude(reading)
+    connected = {path: step.connection.ports for path, step in part_steps(scheme).items()}
+    bands = tuple((band.start_hz, band.stop_hz) for band in job.sweep.bands)
+    return Network(
+        frequency_hz,
+        s,
+        magnitude_only=True,
+        uncertainty=budgets(readings, connected, job.part, scheme.setup),
+        bands=bands if len(bands) > 1 else (),
+    )
+
+
+class Assembly:
+    def __init__(self, scheme: Scheme, readings: Sequence[Reading]) -> None:
+        self._scheme = scheme
+        self._stored = {reading.key: reading for reading in readings}
+        dark = self._stored[DARK_KEY].sample if DARK_KEY in self._stored else None
+        self._origin = dark.settings if dark else {}
+        self._floors = floors(dark, scheme.setup)
+        self._warnings: list[str] = []
+        self._sweeps = {step.name: self._read(step) for step in scheme.steps}
+        self._standards = {name: self._standard(name) for name in scheme.standards}
+
+    def measurement(self) -> Measurement:
+        scheme = self._scheme
+        main = {path: self._normalised(step, path) for path, step in part_steps(scheme).items()}
+        network = network_of(main, scheme)
+        warnings = (*self._warnings, *self._weak(), *self._unchanged(), *_gains(network))
+        return Measurement(network, self._repeats(main), self._calibration(), warnings)
+
+    def _chunks(self, step: Step) -> list[Reading]:
+        chunks, done = [], 0
+        while chunk := self._stored.get(chunk_key(step, done)):
+            chunks.append(chunk)
+            done += len(chunk.sample.frequency_hz)
+        return chunks
+
+    def _read(self, step: Step) -> dict[Path, Levels]:
+        """A step's levels, without those that its spot check contradicts."""
+        setup, frequency_hz = self._scheme.setup, self._scheme.frequency_hz
+        chunks, sweeps = self._chunks(step), {}
+        spots = self._stored.get(spot_key(step, again=True)) or self._stored.get(spot_key(step))
+        for path, role in step.meters(setup).items():
+            sweeps[path] = levels = sweep_levels(
+                chunks, len(frequency_hz), role, setup, self._floors
+            )
+            if spots is None:
+                continue
+            coupler = setup.reflectometer if path == step.reflection else None
+            earlier = sample_levels(spots.sample, role, setup, self._floors)
+            lost = screening.disturbed(levels, earlier, coupler.leak if coupler else 0.0)
+            if lost.any():
+                sweeps[path] = replace(levels, ratio=np.where(lost, np.nan, levels.ratio))
+                low, high = frequency_hz[lost][[0, -1]] / 1e9
+                self._warnings.append(
+                    f"The level changed during the sweep '{step.name}', so {lost.sum()} points "
+                    f"from {low:.7g} to {high:.7g} GHz are not measured. Check the flanges, the "
+                    "sensor's cable and the source, and measure again."
+                )
+        return sweeps
+
+    def _standard(self, name: str) -> Levels:
+        if saved := self._scheme.saved:
+            age_s = self._origin.get("saved_age_s", 0.0)
+            return saved_levels(saved, name, self._scheme.frequency_hz, age_s)
+        (levels,) = self._sweeps[name].values()
+        return levels
+
+    def _normalised(self, step: Step, path: Path) -> Normalised:
+        return normalised(self._sweeps[step.name][path], self._standards[standard_of(path)])
+
+    def _repeats(self, main: Mapping[Path, Normalised]) -> dict[str, Network]:
+        """Their drift is that since the first of them: what came before is common to all."""
+        repeats = {}
+        for step in self._scheme.steps:
+            if step.repeat and (path := step.transmission):
+                reading = self._normalised(step, path)
+                since_s = np.abs(reading.elapsed_s - main[path].elapsed_s)
+                whole = network_of(
+                    {**main, path: replace(reading, elapsed_s=since_s)}, self._scheme
+                )
+                s = np.full_like(whole.s, np.nan)
+                s[:, path[0] - 1, path[1] - 1] = whole.trace(path)
+                repeats[step.repeat] = replace(
+                    whole, s=s, uncertainty={path: whole.uncertainty[path]}
+                )
+        return repeats
+
+    def _calibration(self) -> Calibration:
+        scheme = self._scheme
+        if scheme.saved:
+            summary = {**scheme.saved.calibration.summary, "reused_from": scheme.saved.name}
+            return replace(scheme.saved.calibration, summary=summary)
+        complete = all(np.isfinite(levels.time_s).all() for levels in self._standards.values())
+        stamp = {key: self._origin[key] for key in ("instruments", "created") if complete}
+        return as_calibration(self._standards, scheme.frequency_hz, scheme.setup, stamp)
+
+    def _weak(self) -> Iterator[str]:
+        for name, levels in self._standards.items():
+            weak = np.isfinite(levels.ratio) & ~levels.usable()
+            if weak.any():
+                low, high = self._scheme.frequency_hz[weak][[0, -1]] / 1e9
+                yield (
+                    f"The {name} is too close to the sensor's floor at {weak.sum()} points from "
+                    f"{low:.7g} to {high:.7g} GHz, so they are not measured. Raise the power."
+                )
+
+    def _unchanged(self) -> Iterator[str]:
+        """A standard left in place would pass for a perfect part."""
+        thru = self._standards.get("thru")
+        for step in self._scheme.steps:
+            if thru and step.transmission and not step.is_standard:
+                sweep = self._sweeps[step.name][step.transmission]
+                if screening.unchanged(thru, sweep, self._scheme.setup.repeatability):
+                    yield (
+                        f"{path_name(step.transmission)} reads the same as the thru, to within "
+                        "the noise. Check that the part was put in."
+                    )
+                    return
+
+
+def _gains(network: Network) -> Iterator[str]:
+    for path, terms in network.uncertainty.items():
+        size = np.abs(network.trace(path))
+        excess = size - 1 > 5 * np.sqrt(sum(term.u**2 for term in terms))
+        if excess.sum() > np.isfinite(size).sum() / 2:
+            yield (
+                f"{path_name(path)} shows {20 * np.log10(np.median(size[excess])):.2f} dB of gain. "
+                f"Unless the part amplifies, the {standard_of(path)} was badly made or the source "
+                "has moved since. Normalise again."
+            )

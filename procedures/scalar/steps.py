@@ -1,0 +1,107 @@
+"""The sweeps that a job needs on a scalar bench, in the order that moves the sensor least."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from procedures.connection import Connection
+from procedures.errors import PlanError
+from procedures.job import Job
+from procedures.network import Path, path_name
+from procedures.routing import part_connection, repeat_steps, through_ports
+from procedures.scalar.setup import MAIN, Reflectometer, Setup
+
+_ENDS = ("the test port", "the power sensor")
+
+
+@dataclass(frozen=True)
+class Step:
+    """One sweep. A standard's paths are those of the bench's own two ports."""
+
+    name: str
+    connection: Connection
+    transmission: Path | None = None
+    reflection: Path | None = None
+    repeat: str = ""  # its label, if it is one of the repeated sweeps
+    wait_s: float = 0.0
+
+    @property
+    def is_standard(self) -> bool:
+        return self.connection.kind != "part"
+
+    def meters(self, setup: Setup) -> dict[Path, str]:
+        """The role of the meter that reads each path."""
+        roles = {self.transmission: MAIN} if self.transmission else {}
+        if self.reflection and setup.reflectometer:
+            roles[self.reflection] = setup.reflectometer.meter
+        return roles
+
+
+def standard_of(path: Path) -> str:
+    """The name of the step that a path is normalised to."""
+    return "short" if path[0] == path[1] else "thru"
+
+
+def through_path(job: Job) -> Path:
+    entry, through = through_ports(job.part)
+    return through, entry
+
+
+def plan_steps(job: Job, setup: Setup) -> list[Step]:
+    """The standards and the part. Each standard comes as late as it can, to keep drift small."""
+    paths = set(job.paths) or {through_path(job) if job.part.port_count > 1 else (1, 1)}
+    transmissions = _transmissions(job, sorted(path for path in paths if path[0] != path[1]))
+    thru = Connection("thru", "Connect the power sensor straight to the test port.")
+    steps = [Step("thru", thru, transmission=(2, 1)), *transmissions] if transmissions else []
+    ports = sorted(out for out, into in paths if out == into)
+    if not ports:
+        return steps
+    coupler = setup.reflectometer
+    if coupler is None:
+        raise PlanError(
+            f"{path_name((ports[0], ports[0]))} is a reflection, and this bench has no "
+            "reflectometer. Describe one under `scalar:` in the bench file, or measure no "
+            "return loss."
+        )
+    short = _reflecting(Connection("short", "Put a short on the test port."), coupler)
+    steps.insert(
+        1 if coupler.sensor_terminates else len(steps), Step("short", short, reflection=(1, 1))
+    )
+    for port in ports:
+        feeding = [i for i, step in enumerate(steps) if step.connection.ports[:1] == (port,)]
+        if coupler.sensor_terminates and feeding:
+            steps[feeding[0]] = replace(steps[feeding[0]], reflection=(port, port))
+        else:
+            connection = _reflecting(part_connection((port,), job.part, _ENDS), coupler)
+            steps.append(Step(path_name((port, port)), connection, reflection=(port, port)))
+    return steps
+
+
+def _transmissions(job: Job, paths: list[Path]) -> list[Step]:
+    """A sweep for each path. The first of the repeated sweeps serves as the through path's."""
+    through = through_path(job)
+
+    def connection(path: Path) -> Connection:
+        return part_connection(path[::-1], job.part, _ENDS)
+
+    steps = [
+        Step(path_name(path), connection(path), transmission=path)
+        for path in sorted(paths, key=lambda path: (path != through, path[1]))
+        if not (job.repeat and path == through)
+    ]
+    if job.repeat:
+        steps[:0] = [
+            Step(f"repeat {number}", one.connection, through, repeat=one.label, wait_s=one.wait_s)
+            for number, one in enumerate(repeat_steps(job.repeat, connection(through)), 1)
+        ]
+    return steps
+
+
+def _reflecting(connection: Connection, coupler: Reflectometer) -> Connection:
+    if coupler.meter != MAIN:
+        return connection
+    place = (
+        f" The power sensor goes on the reflected arm of the "
+        f"{-10 * np.log10(coupler.coupling) + 0.0:.3g} dB coupler before the test port."
+    )
+    return replace(connection, prompt=connection.prompt + place, meter_on="reflected")
