@@ -35,7 +35,7 @@ def _noise_floor(dbm: float) -> float:
     return dbm
 
 
-def _standard_length(metres: float) -> float:
+def standard_length(metres: float) -> float:
     if not 1e-6 <= metres <= 10:
         raise InputError("A line or a shim is 0.001 mm to 10 m long. Check the value and its unit.")
     return metres
@@ -44,7 +44,7 @@ def _standard_length(metres: float) -> float:
 Level = Annotated[Decibels, AfterValidator(_level)]  # data sheets print it with either sign
 Deviation = Annotated[Decibels, AfterValidator(_deviation)]
 NoiseFloor = Annotated[Power, AfterValidator(_noise_floor)]
-StandardLength = Annotated[Length, AfterValidator(_standard_length)]
+StandardLength = Annotated[Length, AfterValidator(standard_length)]
 
 
 class CalibrationChoice(Section):

@@ -23,7 +23,7 @@ def connected(
     connection = world.connection
     s = np.zeros((len(frequency_hz), 2, 2), dtype=complex)
     s[:, 0, 0] = s[:, 1, 1] = _open_end(world, frequency_hz)
-    if world.flanges_open:
+    if world.flanges_open or max(connection.ports, default=0) > world.part.ports:
         return s
     if connection.kind == "part":
         mated = list(range(len(connection.ports)))

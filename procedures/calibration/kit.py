@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from models.arrays import Real
+from models.arrays import Complex, Real
 from models.guide import Guide
 from procedures.errors import PlanError
 
@@ -60,3 +60,20 @@ def singular_warning(frequency_hz: Real, separations: Real, standard: str) -> li
 
 def millimetres(length_m: float) -> str:
     return f"{length_m * 1e3:.6g} mm"
+
+
+def measured_length(beta: Real, thru: Complex, line: Complex) -> float | None:
+    """A line's length over the thru's, from the raw transmissions of both.
+
+    None if the phase between them is not in proportion to the phase constant `beta`.
+    """
+    with np.errstate(all="ignore"):
+        ratio = thru / line
+    beta, phase = beta[np.isfinite(ratio)], np.unwrap(np.angle(ratio[np.isfinite(ratio)]))
+    if len(beta) < 2:
+        return None
+    _, at_zero = np.polyfit(beta, phase, 1)
+    phase -= 2 * np.pi * round(at_zero / (2 * np.pi))
+    length_m = float(phase @ beta / (beta @ beta))
+    in_proportion = np.median(np.abs(phase - beta * length_m)) < 0.05 + 0.02 * np.median(phase)
+    return length_m if in_proportion and length_m > 0 else None

@@ -62,6 +62,16 @@ def impossible_match(terms: ErrorTerms) -> str:
     return ""
 
 
+@np.errstate(all="ignore")
+def non_reciprocity(thru: Complex, line: Complex, forward: Complex, reverse: Complex) -> float:
+    """With the right switch terms, S21 / S12 is the same for every reciprocal standard."""
+    thru_ratio, line_ratio = (
+        s[:, 1, 0] * (1 - s[:, 1, 1] * forward) / (s[:, 0, 1] * (1 - s[:, 0, 0] * reverse))
+        for s in (thru, line)
+    )
+    return typical(line_ratio / thru_ratio - 1)
+
+
 def latest_fault(readings: Standards, guide: Guide | None, noise: float) -> str:
     """What is wrong with the standard just read, judged from raw readings alone."""
     *earlier, (latest, raw) = readings.raw.items()

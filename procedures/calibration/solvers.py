@@ -77,7 +77,7 @@ def solve_one_port(measured: Sequence[Complex], ideals: Sequence[Complex]) -> Er
         return {f"forward {name}": value for name, value in solver.coefs.items()}
 
     terms = _solve(run, [*measured, *ideals])
-    terms["separation"] = _spread(ideals)
+    terms["separation"] = spread(ideals)
     return terms
 
 
@@ -100,7 +100,7 @@ def solve_one_path(
         return TwoPortOnePath(networks[: len(read)], networks[len(read) :], n_thrus=1).coefs
 
     terms = _solve(run, [*read, *known])
-    terms["separation"] = _spread(ideals)
+    terms["separation"] = spread(ideals)
     return terms
 
 
@@ -112,7 +112,7 @@ def solve_thru(thru: Complex) -> ErrorTerms:
     }
 
 
-def _spread(ideals: Sequence[Complex]) -> Real:
+def spread(ideals: Sequence[Complex]) -> Real:
     """Half the longest side times the shortest, of the best three standards on the Smith chart.
 
     For a load, a short and an offset short it is about the sine of the shim's phase.

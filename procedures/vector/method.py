@@ -153,7 +153,7 @@ class VectorMethod:
             return []
         return [
             f"The saved calibration was made at {then_dbm:g} dBm and the plan asks for "
-            f"{now_dbm:g} dBm. It does not hold if the analyzer switches an attenuator between them."
+            f"{now_dbm:g} dBm. It fails if the analyzer switches an attenuator between the two."
         ]
 
 

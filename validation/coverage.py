@@ -1,0 +1,156 @@
+"""Does the stated uncertainty cover the truth, and how often does a bad part pass?"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hil.inputs.bench import load_bench
+from hil.inputs.guide import parse_guide
+from hil.inputs.ports import default_ports
+from hil.judging import judge, required_paths
+from hil.spec import Spec, SpecRow
+from models.arrays import Complex, Real
+from procedures.job import Band, Job, Part, Sweep
+from validation.markdown import table
+from validation.rig import KnownPart, measure
+
+SEEDS = 500
+GUIDE = parse_guide("WR-28")
+SWEEP = Sweep((Band(27e9, 39e9, 7),), if_bandwidth_hz=1e3, power_dbm=-10.0, averages=1)
+JUST_OUTSIDE_DB = 0.001
+# The path of each quantity, and the end at which it is limited.
+QUANTITIES = {
+    "insertion_loss": ((2, 1), "max"),
+    "return_loss": ((1, 1), "min"),
+    "coupling": ((3, 1), "max"),
+}
+CASES = (
+    ("sim-pna", "instrument"),
+    ("sim-pna", "trl"),
+    ("sim-pna", "onepath"),
+    ("sim-scalar-keysight", "instrument"),
+    ("sim-scalar-rs", "instrument"),
+)
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Shares of all trials of one quantity."""
+
+    covered: float  # of points, whose value ± U holds the truth
+    guarded_passes: float  # of parts just outside their limit
+    simple_passes: float
+    median_u_db: float  # expanded
+
+
+def _wave(rng: np.random.Generator, lowest_db: float, highest_db: float) -> tuple[complex, float]:
+    """A size with a phase, and a delay."""
+    size = 10 ** (-rng.uniform(lowest_db, highest_db) / 20)
+    return size * np.exp(2j * np.pi * rng.uniform()), rng.uniform(0.1e-9, 1e-9)
+
+
+def _reciprocal_part(waves: dict[tuple[int, int], tuple[complex, float]], ports: int) -> KnownPart:
+    def matrix(frequency_hz: Real) -> Complex:
+        s = np.zeros((len(frequency_hz), ports, ports), dtype=complex)
+        for (a, b), (size, delay_s) in waves.items():
+            # The slope gives each trace one worst point, so noise elsewhere cannot fail a part.
+            slope = (frequency_hz / SWEEP.bands[0].start_hz) ** -0.2
+            turn = np.exp(-2j * np.pi * frequency_hz * delay_s)
+            s[:, a - 1, b - 1] = s[:, b - 1, a - 1] = size * slope * turn
+        return s
+
+    return KnownPart(matrix, ports, GUIDE)
+
+
+def section_part(rng: np.random.Generator) -> KnownPart:
+    waves = {(1, 1): _wave(rng, 20, 32), (2, 2): _wave(rng, 20, 32), (2, 1): _wave(rng, 0.9, 3)}
+    return _reciprocal_part(waves, 2)
+
+
+def coupler_part(rng: np.random.Generator) -> KnownPart:
+    coupling_db = rng.uniform(10, 25)
+    waves = {(port, port): _wave(rng, 26, 34) for port in range(1, 5)}
+    waves |= {path: _wave(rng, 0.6, 1) for path in ((2, 1), (4, 3))}
+    waves |= {path: _wave(rng, coupling_db, coupling_db) for path in ((3, 1), (4, 2))}
+    waves |= {path: _wave(rng, coupling_db + 18, coupling_db + 22) for path in ((4, 1), (3, 2))}
+    return _reciprocal_part(waves, 4)
+
+
+def _trials(
+    bench_name: str, calibration: str, seeds: Sequence[int]
+) -> Iterator[tuple[str, list[float]]]:
+    """For each seed and quantity, one part's share of the Figures."""
+    bench = load_bench(bench_name)
+    kinds = (
+        (section_part, ("insertion_loss", "return_loss"), ()),
+        (coupler_part, ("coupling",), ("insertion_loss", "return_loss", "directivity")),
+    )
+    for seed in seeds:
+        for number, (draw, names, besides) in enumerate(kinds):
+            true_part = draw(np.random.default_rng([seed, number]))
+            part = Part(default_ports(true_part.ports), true_part.ports, GUIDE)
+            job = Job(part, SWEEP, frozenset(required_paths((*names, *besides), None, part)))
+            measurement = measure(bench, job, true_part, calibration, seed)
+            true_s = true_part.s(measurement.network.frequency_hz)
+            for name in names:
+                (out, into), end = QUANTITIES[name]
+                truth = -20 * np.log10(np.abs(true_s[:, out - 1, into - 1]))
+                row = SpecRow(name, max=float(truth.max()) - JUST_OUTSIDE_DB)
+                if end == "min":
+                    row = SpecRow(name, min=float(truth.min()) + JUST_OUTSIDE_DB)
+                spec = Spec((row,), "study", "")
+                guarded = judge(measurement, part, (name,), spec, "guarded")
+                simple = judge(measurement, part, (name,), spec, "simple")
+                trace = guarded.quantities[name]
+                covered = np.mean(np.abs(trace.value - truth) <= trace.uncertainty)
+                passes = [float(judged.verdict == "pass") for judged in (guarded, simple)]
+                yield name, [float(covered), *passes, float(np.median(trace.uncertainty))]
+
+
+def study(bench_name: str, calibration: str, seeds: Sequence[int]) -> dict[str, Figures]:
+    """Figures by quantity. Each seed is a new bench, whose errors the simulator draws."""
+    trials = defaultdict(list)
+    for name, outcome in _trials(bench_name, calibration, seeds):
+        trials[name].append(outcome)
+    figures = {}
+    for name, outcomes in trials.items():
+        covered, guarded, simple, u_db = np.transpose(outcomes)
+        figures[name] = Figures(covered.mean(), guarded.mean(), simple.mean(), np.median(u_db))
+    return figures
+
+
+def section() -> str:
+    rows = [
+        (
+            f"`{bench}`",
+            "thru and short" if "scalar" in bench else f"`{calibration}`",
+            name.replace("_", " "),
+            f"{figures.median_u_db:.2g} dB",
+            f"{figures.covered:.1%}",
+            f"{figures.guarded_passes:.1%}",
+            f"{figures.simple_passes:.1%}",
+        )
+        for bench, calibration in CASES
+        for name, figures in study(bench, calibration, range(SEEDS)).items()
+    ]
+    header = ("Bench", "Calibration", "Quantity", "Median U", "U covers the truth")
+    passes = ("Bad parts passed, `guarded`", "Bad parts passed, `simple`")
+    return f"""
+## Uncertainty and false passes
+
+`python -m validation coverage` measures a WR-28 two-port and a directional coupler on
+{SEEDS} simulated benches a row, at {SWEEP.bands[0].points} frequencies, through the drivers. Each seed draws a new
+bench and new parts: 1 to 4 dB of insertion loss, 20 to 33 dB of return loss, 10 to 26 dB of coupling.
+The simulator draws its errors as waves and shares no code with the uncertainty formulas. A bad
+part has its true worst value {JUST_OUTSIDE_DB} dB outside the limit.
+
+The goals are a coverage of 93 to 99.5 % and at most 2.5 % of bad parts passed by `guarded`.
+
+{table((*header, *passes), rows)}
+
+The default residuals were set about 1 dB above the simulator's own errors. So the table shows
+that the formulas carry known errors correctly to a verdict. It cannot show that the defaults
+describe your bench.
+"""

@@ -1,0 +1,146 @@
+"""Public measured data through the calibrations and through a simulated analyzer."""
+
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hil import calibrating
+from hil.calibrating import RawFiles
+from hil.formats.traces import read_trace
+from hil.inputs.bench import load_bench
+from hil.inputs.guide import parse_guide
+from hil.inputs.part import load_part
+from hil.judging import judge, required_paths
+from procedures.job import Band, Job, Part, Sweep
+from procedures.measurement import Measurement
+from procedures.session import Reading
+from validation.markdown import table
+from validation.rig import measure
+
+MICROSTRIP = "microstrip-trl-switch-terms"
+WR12 = "wr12-one-path"
+
+
+def microstrip_trl(folder: Path, lines: tuple[str, ...]) -> Measurement:
+    return calibrating.trl(
+        RawFiles(folder / "step_line.s2p"),
+        folder / "line_0_0mm.s2p",
+        folder / "short_0_0mm.s2p",
+        [folder / f"line_{name}mm.s2p" for name in lines],
+        (folder / "Gamma_21.s1p", folder / "Gamma_12.s1p"),
+    )
+
+
+def wr12_one_path(folder: Path, part: str) -> Measurement:
+    ideals = {"short": "short", "delay_short": "short:1.323571mm", "load": "load"}
+    return calibrating.one_path(
+        RawFiles(folder / f"{part}_forward.s2p", parse_guide("rect 3.048x1.524mm")),
+        [f"{folder / name}.s2p={ideal}" for name, ideal in ideals.items()],
+        folder / "thru.s2p",
+        folder / f"{part}_reverse.s2p",
+    )
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    folder: str
+    expected: str
+    correct: Callable[[Path], Measurement]
+    band_hz: tuple[float, float]
+    tolerance: float
+
+    def difference(self, data: Path) -> float:
+        """The largest difference in complex S from the expected file, within the band."""
+        folder = data / "measured" / self.folder
+        ours, theirs = self.correct(folder).network, read_trace(folder / self.expected).network
+        inside = (ours.frequency_hz >= self.band_hz[0]) & (ours.frequency_hz <= self.band_hz[1])
+        return float(np.abs(ours.s - theirs.s)[inside].max())
+
+
+CASES = (
+    Case(
+        "Microstrip, TRL with switch terms",
+        MICROSTRIP,
+        "expected_step_line_trl.s2p",
+        lambda folder: microstrip_trl(folder, ("2_5",)),
+        (4e9, 14e9),
+        0.005,
+    ),
+    Case(
+        "Microstrip, multiline TRL, four lines",
+        MICROSTRIP,
+        "expected_step_line_multiline.s2p",
+        lambda folder: microstrip_trl(folder, ("2_5", "10_0", "15_0", "50_0")),
+        (0.1e9, 14e9),
+        0.002,
+    ),
+    Case(
+        "WR-12 attenuator, one-path",
+        WR12,
+        "expected_attenuator.s2p",
+        lambda folder: wr12_one_path(folder, "attenuator"),
+        (60e9, 90e9),
+        0.002,
+    ),
+    Case(
+        "WR-12 shim and guide, one-path",
+        WR12,
+        "expected_shim_and_guide.s2p",
+        lambda folder: wr12_one_path(folder, "shim_and_guide"),
+        (60e9, 90e9),
+        0.002,
+    ),
+)
+
+
+def hybrid_directivity(data: Path, bench: str) -> tuple[float, float, int]:
+    """The worst directivity from 1.1 to 1.9 GHz, its U, and how many connections it took."""
+    file = data / "measured" / "quadrature-hybrid-4port" / "ZX10Q-2-19.s4p"
+    part = Part({"input": 1, "coupled": 2, "through": 3, "isolated": 4}, 4)
+    sweep = Sweep((Band(1.1e9, 1.9e9, 161),), 1e3, -10.0, 1)
+    job = Job(part, sweep, frozenset(required_paths(("directivity",), None, part)))
+    readings: list[Reading] = []
+    true_part = load_part(str(file), Path())
+    measurement = measure(load_bench(bench), job, true_part, readings=readings)
+    trace = judge(measurement, part, ("directivity",), None, None).quantities["directivity"]
+    worst = trace.value.argmin()
+    return trace.value[worst], trace.uncertainty[worst], len(readings)
+
+
+def section() -> str:
+    data = Path(os.environ.get("HIL_REFERENCE_DATA", ""))
+    if not (data / "measured").is_dir():
+        sys.exit("The measured data are not in the repository: set HIL_REFERENCE_DATA.")
+    rows = [
+        (
+            case.title,
+            f"{case.band_hz[0] / 1e9:g} to {case.band_hz[1] / 1e9:g} GHz",
+            f"{case.difference(data):.1e}",
+            case.tolerance,
+        )
+        for case in CASES
+    ]
+    ideal, _, connections = hybrid_directivity(data, "sim-ideal")
+    noisy, u, _ = hybrid_directivity(data, "sim-pna")
+    return f"""
+## Measured data
+
+`python -m validation measured` needs third-party files, in the folder that `HIL_REFERENCE_DATA`
+names. It corrects raw readings as `hil calibrate` does, and compares the result with that of
+scikit-rf 2.3 called directly. Both use the same solvers, so this checks everything around them:
+reading, switch terms, root choice, line lengths found from the data, and applying the terms.
+
+{table(("Set", "Band", "Largest difference in S", "Tolerance"), rows)}
+
+The microstrip readings are by Hatab, Gadringer and Boesch (doi:10.1109/LMWT.2023.3311032), and
+the WR-12 readings are from scikit-rf's examples.
+
+Mini-Circuits' own four-port file of a ZX10Q-2-19-S+ hybrid has a worst directivity of 21.70 dB
+from 1.1 to 1.9 GHz. As the part on a simulated two-port analyzer it takes {connections} connections, and
+reads {ideal:.2f} dB on `sim-ideal` and {noisy:.2f} ± {u:.2f} dB on `sim-pna`.
+"""

@@ -1,0 +1,95 @@
+"""A measuring method on a simulated bench, through the drivers but without journal or file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from hil.inputs.bench import Bench
+from hil.inputs.vector import CalibrationChoice
+from hil.methods.scalar import scalar_method
+from hil.methods.vector import vector_method
+from hil.sim.part import SimulatedPart
+from hil.sim.world import World
+from hil.station import Station, open_station
+from models.arrays import Complex, Real
+from models.guide import Guide
+from procedures.connection import Connection
+from procedures.job import Job
+from procedures.measurement import Measurement
+from procedures.session import Reading, Sample
+
+
+@dataclass(frozen=True)
+class KnownPart:
+    """A simulated part given by a function of frequency."""
+
+    matrix: Callable[[Real], Complex]
+    ports: int = 2
+    guide: Guide | None = None
+    name: str = "known part"
+    span_hz: tuple[float, float] = (0.0, float("inf"))
+
+    def s(self, frequency_hz: Real, angle_deg: float = 0.0, elapsed_s: float = 0.0) -> Complex:
+        return self.matrix(frequency_hz)
+
+
+Operator = Callable[[World, Connection, str], None]
+
+
+class PlainSession:
+    """See `procedures.session.Session`. The `operator` makes each connection, well or badly."""
+
+    def __init__(self, station: Station, readings: list[Reading], operator: Operator) -> None:
+        self.clock = station.clock
+        self._station, self._readings, self._operator = station, readings, operator
+        self._stored = {reading.key: reading.sample for reading in readings}
+        self._connection: Connection | None = None
+
+    def take(
+        self,
+        key: str,
+        connection: Connection,
+        read: Callable[[], Sample],
+        prepare: Callable[[], None] | None = None,
+    ) -> Sample:
+        if key in self._stored:
+            return self._stored[key]
+        station, world = self._station, self._station.world
+        assert world is not None
+        if connection != self._connection:
+            station.rf_off()
+            self._operator(world, connection, key)
+            self._connection = connection
+            if prepare:
+                prepare()
+            station.rf_on()
+        world.begin_reading(key)
+        sample = read()
+        self._readings.append(Reading(key, connection, self.clock.now(), sample))
+        return sample
+
+    def progress(self, done: float, total: float) -> None:
+        """Nobody watches."""
+
+    def warn(self, text: str) -> None:
+        """Nobody listens."""
+
+
+def measure(
+    bench: Bench,
+    job: Job,
+    part: SimulatedPart,
+    calibration: str = "instrument",
+    seed: int = 0,
+    *,
+    readings: list[Reading] | None = None,
+    operator: Operator = World.connect,
+) -> Measurement:
+    """New readings are added to `readings`, and those already there are not taken again."""
+    build = vector_method if "vna" in bench.instruments else scalar_method
+    method = build(job, CalibrationChoice.model_validate(calibration), bench, Path())
+    readings = [] if readings is None else readings
+    with open_station(bench, part=part, guide=job.part.guide, seed=seed) as station:
+        method.check(station.instruments)
+        method.acquire(PlainSession(station, readings, operator), station.instruments)
+    return method.assemble(readings)
