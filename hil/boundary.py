@@ -18,3 +18,13 @@ def translated(place: object = "") -> Iterator[None]:
         raise InputError(f"{place}: {error}" if place else str(error)) from error
     except (InstrumentError, MeasurementError) as error:
         raise BenchError(str(error)) from error
+
+
+@contextmanager
+def concerning(place: object) -> Iterator[None]:
+    """Put a flag's or a file's name before the message of any bad input."""
+    try:
+        with translated():
+            yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error

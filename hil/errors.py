@@ -2,12 +2,14 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class HilError(Exception):
     """Base of every error that the public API raises."""
 
     exit_code = 3
+    run: Any = None  # the hil.Run measured until then, if the error stopped one half way
 
 
 class InputError(HilError, ValueError):

@@ -17,7 +17,7 @@ def _root() -> None:
     """Measure a waveguide part, fit it, judge it and store it."""
 
 
-for _name in "demo run resume check show report lot fit calibrate convert guide budget init list doctor sim".split():
+for _name in ["demo", "run", "check", "show", "tray", "lot", "fit", "calibrate", "convert", "guide", "budget", "doctor", "sim"]:
     try:
         _module = importlib.import_module(f"hil.cli.{_name}")
     except ModuleNotFoundError:
@@ -44,3 +44,11 @@ def invoke(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     sys.exit(invoke(sys.argv[1:]))
+
+
+from hil.cli import run as _r
+from hil.cli import show as _s
+from hil.cli import start as _t
+
+for _n, _c in (("resume", _r.resume), ("report", _s.report), ("init", _t.init), ("list", _t.list_)):
+    app.command(_n)(_c)

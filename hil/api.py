@@ -1,0 +1,77 @@
+"""The functions that `hil` exports."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from hil.record import Run
+
+
+def run(
+    plan: str | Path,
+    bench: str | Path,
+    *,
+    output: str | Path | None = None,
+    serial: str | None = None,
+    seed: int | None = None,
+    yes: bool = False,
+    operator: str | None = None,
+    note: str | None = None,
+    part: str | Path | None = None,
+    calibration: str | Path | None = None,
+    force: bool = False,
+) -> Run:
+    """Measure a part as `plan` says on `bench`; fit it, judge it and store it.
+
+    `output` is a new .h5 file or a folder, by default the current one. `yes` answers prompts.
+    `calibration` is an earlier run whose calibration is used again. `seed` and `part` replace a
+    simulated bench's own.
+
+    A part that fails is a result, not an error. Bad input raises InputError, and a failed bench
+    BenchError or StorageError, whose `run` holds what was measured until then.
+    """
+    from hil.running.attendant import Attendant
+    from hil.running.launch import Order, start
+
+    labels = (str(label if label is not None else "") for label in (serial, operator, note))
+    order = Order(plan, bench, output, *labels, seed, part, calibration, force)
+    return start(order, Attendant(yes=yes, quiet=True))
+
+
+def resume(path: str | Path, *, yes: bool = False) -> Run:
+    """Go on with an interrupted run. A finished one comes back as it is."""
+    from hil.running import launch
+    from hil.running.attendant import Attendant
+
+    return launch.resume(path, Attendant(yes=yes, quiet=True))
+
+
+def check(
+    file: str | Path,
+    spec: str | Path | None = None,
+    *,
+    ports: str | Mapping[str, int] | None = None,
+    guide: str | None = None,
+    length: str | None = None,
+    decision: str | None = None,
+) -> Run:
+    """Judge a stored run or another tool's file against `spec`. The file is left as it is."""
+    from hil.checking import rejudged
+    from hil.sources import read_source
+
+    source = read_source(file)
+    return rejudged(source, spec, ports=ports, guide=guide, length=length, decision=decision)
+
+
+def load(path: str | Path) -> Run:
+    """A stored run, finished or not. Another tool's file gives a run with data and no verdict."""
+    from hil.sources import read_source
+
+    return read_source(path)
+
+
+def report(run: Run | str | Path, output: str | Path | None = None, *, force: bool = False) -> Path:
+    """Write a run's report, one self-contained HTML file, by default beside the run."""
+    from hil.reporting.certificate import write_report
+
+    record = run if isinstance(run, Run) else load(run)
+    return write_report(record, Path(output) if output else None, force=force)

@@ -1,0 +1,52 @@
+"""`hil check`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hil.cli import results
+from hil.cli.output import ForceFlag, JsonFlag
+
+if TYPE_CHECKING:
+    from hil.record import Run
+
+
+def check(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A run, or a Touchstone, CITI or CSV file.")
+    ],
+    spec: Annotated[
+        str | None,
+        typer.Option(
+            "--spec", metavar="SPEC", help="A spec table, or a bundled name; by default the run's."
+        ),
+    ] = None,
+    ports: Annotated[
+        str | None, typer.Option(metavar="LIST", help="As in input=1,through=2,coupled=3.")
+    ] = None,
+    guide: Annotated[str | None, typer.Option(metavar="G", help="The guide, as in WR-90.")] = None,
+    length: Annotated[str | None, typer.Option(metavar="L", help="The length, as in 2m.")] = None,
+    decision: Annotated[str | None, typer.Option(metavar="RULE", help="guarded or simple.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="RUN.h5", help="Store the result, for a report."),
+    ] = None,
+    serial: Annotated[str, typer.Option(metavar="S", help="The part's serial number.")] = "",
+    junit: results.JunitOption = None,
+    force: ForceFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Judge a run, or another tool's file, against a spec table."""
+    from hil import api
+    from hil.checking import stored
+    from hil.record import VERDICT_CODES
+
+    def work() -> "Run":
+        run = api.check(file, spec, ports=ports, guide=guide, length=length, decision=decision)
+        return stored(run, output, serial=serial, force=force)
+
+    run = results.conclude(work, as_json=as_json, junit=junit)
+    if output:
+        results.announce_stored(run)
+    raise typer.Exit(VERDICT_CODES[run.verdict])

@@ -1,0 +1,37 @@
+"""`hil demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hil.cli import results
+from hil.cli.output import JsonFlag, note, print_json
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Where the run and report go.")
+    ] = Path("hil-demo"),
+    as_json: JsonFlag = False,
+) -> None:
+    """Watch a simulated analyzer measure a part, start to finish."""
+    from hil import bundled
+    from hil.reporting.certificate import write_report
+    from hil.running.attendant import Attendant
+    from hil.running.destination import free_name
+    from hil.running.launch import Order, start
+
+    plan, bench = bundled.names("plan")["demo"], bundled.names("bench")["sim-pna"]
+    attendant = Attendant(yes=True)
+    run = start(Order(plan, bench, free_name(folder, "demo"), serial="DEMO-001"), attendant)
+    with attendant.working("Drawing the report"):
+        page = write_report(run, None)
+    if as_json:
+        print_json({**run.to_dict(), "report": str(page)})
+    else:
+        results.present(run, as_json=False)
+    results.announce_stored(run)
+    note(f"Report in {page}: open it in a browser.")
+    note("Next: 'hil init my-test' writes a plan, a bench and a spec to edit.", "dim")
+    raise typer.Exit(run.exit_code)

@@ -1,0 +1,1 @@
+"""A folder of runs, taken together."""

@@ -1,0 +1,10 @@
+"""The public name of the `models` package."""
+
+from typing import TYPE_CHECKING
+
+from hil.layers import alias
+
+if TYPE_CHECKING:
+    from models import *  # noqa: F403
+
+alias("models")

@@ -1,0 +1,1 @@
+"""One run record, rendered for the terminal, HTML and JUnit."""

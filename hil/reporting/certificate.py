@@ -1,0 +1,130 @@
+"""A run's report: one self-contained HTML file, to read on screen or to print and sign."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hil.judging.wording import span_text
+from hil.plots import checks as check_plots
+from hil.record import Run
+from hil.reporting import phrases
+from hil.reporting.page import check_destination, inline_svg, write_page
+from hil.units import frequency_text
+
+MAX_PLOTS = 40
+_RULES = {
+    "guarded": (
+        "Guarded acceptance, after ILAC-G8:09/2019 §4.2. A check passes only if the result lies "
+        "inside its limit by at least the expanded uncertainty U (k = 2), and fails only if it "
+        "lies outside by more than U. Between the two it is conditional, and the part is neither "
+        "accepted nor rejected."
+    ),
+    "simple": (
+        "Simple acceptance. A check passes if the result lies inside its limit; the uncertainty "
+        "is not taken into account."
+    ),
+}
+
+
+def write_report(run: Run, path: Path | None, *, force: bool = False) -> Path:
+    """Without a `path`, the report goes beside the run's file."""
+    path = path or (run.file or Path("report")).with_suffix(".html")
+    check_destination(path, force=force)
+    write_page(
+        "certificate.html",
+        path,
+        run=run,
+        word=phrases.verdict_word(run),
+        tone=run.verdict if run.status == "complete" else "inconclusive",
+        tally=phrases.tally(run),
+        facts=_facts(run),
+        rows=[(check, phrases.row(check)) for check in run.checks],
+        plots=_plots(run),
+        fits=_fits(run),
+        bench=_bench(run),
+        rules=[_RULES[rule] for rule in phrases.rules(run)],
+    )
+    return path
+
+
+def _facts(run: Run) -> dict[str, str]:
+    part = run.part
+    size = [part.guide.label if part.guide else "", f"{part.length_m:g} m" if part.length_m else ""]
+    facts = {
+        "Serial number": run.serial or "not given",
+        "Part": ", ".join(filter(None, size)),
+        "Measured"
+        if run.setup.plan
+        else "Judged": f"{datetime.fromisoformat(run.started):%Y-%m-%d %H:%M} UTC",
+        "Operator": run.operator or "not given",
+        "Specification": Path(run.setup.spec_file).name,
+        "Record": run.file.name if run.file else "",
+        "Note": run.note,
+    }
+    return {label: text for label, text in facts.items() if text}
+
+
+def _plots(run: Run) -> list[dict[str, Any]]:
+    """The traces with checks, those that do not pass first; without a spec, all traces."""
+    ranked = sorted(run.checks, key=lambda check: check.verdict == "pass")
+    keys = dict.fromkeys(check.trace for check in ranked) or run.quantities
+    drawn = [k for k in keys if k in run.quantities and np.isfinite(run.quantities[k].value).any()]
+    plots = []
+    for key in drawn[:MAX_PLOTS]:
+        checks = [check for check in run.checks if check.trace == key]
+        title = "; ".join(check.name for check in checks) or key.replace("_", " ").capitalize()
+        plots.append({"title": title, "svg": inline_svg(check_plots.figure(run, key, checks))})
+    if len(drawn) > MAX_PLOTS:
+        plots.append(
+            {"title": f"{len(drawn) - MAX_PLOTS} more traces are in the record.", "svg": ""}
+        )
+    return plots
+
+
+def _fits(run: Run) -> list[dict[str, Any]]:
+    if not run.fit_curves:
+        return []
+    from hil.fitting import Fit
+    from hil.plots import fits
+
+    return [
+        {
+            "name": name,
+            "findings": findings,
+            "svg": inline_svg(fits.figure(name, Fit(run.fits[name], dict(run.fit_curves[name])))),
+        }
+        for name, findings in phrases.fit_findings(run).items()
+    ]
+
+
+def _bench(run: Run) -> dict[str, str]:
+    network, calibration = run.network, run.measurement.calibration
+    facts = {"Data from": run.setup.source_file}
+    for role, entry in run.setup.instruments.items():
+        serial = entry["serial"] and f"serial number {entry['serial']}"
+        firmware = entry["firmware"] and f"firmware {entry['firmware']}"
+        parts = (f"{entry['vendor']} {entry['model']}", serial, firmware)
+        label = "Network analyzer" if role == "vna" else role.capitalize()
+        facts[label] = ", ".join(filter(None, parts))
+    if len(f := network.frequency_hz):
+        spans = "; ".join(map(span_text, network.bands or [(f[0], f[-1])]))
+        kind = ", magnitude only" if network.magnitude_only else ""
+        facts["Sweep"] = f"{spans}, {len(f):,} points{_settings(run)}{kind}"
+    facts["Ports"] = ", ".join(f"{number} {name}" for name, number in run.part.ports.items())
+    facts["Calibration"] = calibration.summary["description"] if calibration else "not stated"
+    return {label: text for label, text in facts.items() if text}
+
+
+def _settings(run: Run) -> str:
+    """The settings as the instrument read them back."""
+    settings = run.readings[-1].sample.settings if run.readings else {}
+    text = ""
+    if settings.get("if_bandwidth_hz"):
+        text += f", IF bandwidth {frequency_text(settings['if_bandwidth_hz'])}"
+    if settings.get("power_dbm") is not None:
+        text += f", {settings['power_dbm']:g} dBm"
+    if (settings.get("averages") or 1) > 1:
+        text += f", {settings['averages']} averages"
+    return text

@@ -1,0 +1,163 @@
+"""Checks and runs in words, the same for every output."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from hil.checks import Check
+from hil.judging.wording import span_text
+from hil.record import Run
+from hil.units import frequency_text
+
+CHECK_LABELS = {
+    "pass": "pass",
+    "conditional_pass": "conditional pass",
+    "conditional_fail": "conditional fail",
+    "fail": "FAIL",
+    "not_measured": "not measured",
+}
+SIMULATED = "SIMULATED DATA: no real part was measured."
+
+
+@dataclass(frozen=True)
+class Row:
+    """A check's cells; one that does not apply is empty."""
+
+    name: str
+    band: str
+    limit: str
+    worst: str
+    at: str
+    margin: str
+    conformance: str
+    verdict: str
+    remarks: tuple[str, ...]
+
+
+def shown_unit(unit: str, size: float) -> tuple[float, str]:
+    """The factor and the unit in which a value of about this size reads best."""
+    if unit == "s":
+        return 1e9, "ns"
+    if unit == "dB/m" and abs(size) < 0.01:
+        return 1e3, "dB/km"
+    return 1.0, unit
+
+
+def check_unit(check: Check) -> tuple[float, str]:
+    return shown_unit(check.unit, check.max or check.min or 0.0)
+
+
+def row(check: Check) -> Row:
+    factor, unit = check_unit(check)
+    worst = margin = ""
+    if check.quoted is not None:
+        decimals = _decimals(check, factor)
+        worst = f"{check.quoted * factor:.{decimals}f}"
+        if check.bound:
+            worst = f"{check.bound} {worst}"
+        elif check.uncertainty:
+            worst += f" ± {check.uncertainty * factor:.{decimals}f}"
+        worst = f"{worst} {unit}".strip()
+        if check.margin is not None:
+            margin = f"{check.margin * factor:+.{decimals}f}"
+    remarks = (check.reason, check.advice, check.read_as)
+    return Row(
+        name=check.name,
+        band=_band(check),
+        limit=limit_text(check),
+        worst=worst,
+        at="" if check.at_hz is None else frequency_text(float(f"{check.at_hz:.6g}")),
+        margin=margin,
+        conformance=_percent(check.conformance),
+        verdict=CHECK_LABELS[check.verdict],
+        remarks=tuple(filter(None, remarks)),
+    )
+
+
+def _percent(probability: float | None) -> str:
+    if probability is None:
+        return ""
+    if not 0.001 <= probability <= 0.999:
+        return "> 99.9 %" if probability > 0.5 else "< 0.1 %"
+    return f"{100 * probability:.1f} %"
+
+
+def _decimals(check: Check, factor: float) -> int:
+    """Two digits of the uncertainty, or four of the value; and enough to show the margin."""
+    if check.uncertainty and not check.bound:
+        decimals = 1 - _exponent(check.uncertainty * factor)
+    else:
+        decimals = 3 - _exponent((check.quoted or 1) * factor)
+    if check.margin:
+        decimals = max(decimals, -_exponent(check.margin * factor))
+    return min(max(decimals, 0), 6)
+
+
+def _exponent(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
+
+
+def limit_text(check: Check) -> str:
+    factor, unit = check_unit(check)
+
+    def limit(start: float | None, end: float | None) -> str:
+        return "→".join(f"{value * factor:.10g}" for value in (start, end) if value is not None)
+
+    low, high = limit(check.min, check.min_end), limit(check.max, check.max_end)
+    text = f"{low} to {high}" if low and high else f"≥ {low}" if low else f"≤ {high}"
+    window = frequency_text(check.window_hz) if check.window_hz else ""
+    return f"{text} {unit}".strip() + (f" in any {window}" if window not in check.name else "")
+
+
+def _band(check: Check) -> str:
+    if check.channels:
+        passed = sum(channel["verdict"] == "pass" for channel in check.channels)
+        needed = f", {check.at_least} needed" if check.at_least else ""
+        return f"{passed} of {len(check.channels)} channels pass{needed}"
+    if check.from_hz is None or check.to_hz is None:
+        return ""
+    return span_text((check.from_hz, check.to_hz))
+
+
+def sentence(check: Check) -> str:
+    """A check on one line, for a test's message."""
+    cells = row(check)
+    found = f"worst {cells.worst} at {cells.at}, " if cells.worst else ""
+    summary = f"{cells.name}: {cells.verdict}; {found}limit {cells.limit} ({cells.band})."
+    return " ".join((summary, *cells.remarks))
+
+
+def verdict_word(run: Run) -> str:
+    if run.status != "complete":
+        return "INTERRUPTED" if run.status == "interrupted" else "STOPPED BY AN ERROR"
+    return (run.verdict or "measured").upper()
+
+
+def tally(run: Run) -> str:
+    """Why the verdict is what it is."""
+    counts = Counter(check.verdict for check in run.checks)
+    if not run.checks:
+        text = "No check was made." if run.setup.spec else "There is no spec, so no verdict."
+    elif set(counts) == {"pass"}:
+        text = (
+            "The check passes." if len(run.checks) == 1 else f"All {len(run.checks)} checks pass."
+        )
+    else:
+        kinds = [kind for kind in reversed(CHECK_LABELS) if counts[kind]]
+        parts = ", ".join(f"{counts[kind]} {CHECK_LABELS[kind].lower()}" for kind in kinds)
+        text = f"Checks: {parts}."
+    return text if run.status == "complete" else f"The run is not finished. {text}"
+
+
+def rules(run: Run) -> list[str]:
+    """The decision rules that were applied."""
+    return sorted({check.rule for check in run.checks if check.worst is not None})
+
+
+def fit_findings(run: Run) -> dict[str, list[str]]:
+    """Each fit that succeeded, in sentences."""
+    if not run.fits:
+        return {}
+    from hil.fitting import describe
+
+    return {name: describe(name, summary) for name, summary in run.fits.items() if summary}

@@ -1,0 +1,143 @@
+"""All that can be worked out, and refused, before any instrument is touched."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hil.boundary import concerning, translated
+from hil.errors import InputError
+from hil.evaluation import stored_spec
+from hil.inputs.bench import Bench, parse_bench
+from hil.inputs.plan import Plan, parse_plan
+from hil.inputs.vector import CalibrationChoice
+from hil.judging import needs_repeats, required_paths
+from hil.record import Setup
+from hil.spec import Spec
+from hil.units import frequency_text
+from procedures.job import Job
+from procedures.session import Method
+
+if TYPE_CHECKING:
+    from hil.sim.part import SimulatedPart
+
+
+@dataclass(frozen=True)
+class Prepared:
+    plan: Plan
+    bench: Bench
+    spec: Spec | None
+    job: Job
+    method: Method
+    calibration_sha256: str  # of the saved calibration, if one is used
+
+
+def prepare(plan: Plan, bench: Bench, spec: Spec | None, calibration_file: str = "") -> Prepared:
+    """`calibration_file` is a saved calibration to use in place of the plan's."""
+    job = _job(plan, bench, spec)
+    choice = plan.content.calibration
+    if calibration_file:
+        choice = CalibrationChoice.model_construct(
+            file=Path(calibration_file), max_age=choice.max_age
+        )
+    with translated(plan.path):
+        method = _method(job, choice, bench, plan.path.parent)
+    digest = ""
+    if choice.file:
+        with (plan.path.parent / choice.file.expanduser()).open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+    return Prepared(plan, bench, spec, job, method, digest)
+
+
+def prepare_again(setup: Setup) -> Prepared:
+    """From the texts that a run holds, whatever has happened to the files since."""
+    plan = parse_plan(setup.plan, Path(setup.plan_file))
+    bench = parse_bench(setup.bench, Path(setup.bench_file))
+    return prepare(plan, bench, stored_spec(setup), setup.calibration_file)
+
+
+def _method(job: Job, choice: CalibrationChoice, bench: Bench, base: Path) -> Method:
+    if "vna" in bench.instruments:
+        from hil.methods.vector import vector_method
+
+        return vector_method(job, choice, bench, base)
+    from hil.methods.scalar import scalar_method
+
+    return scalar_method(job, choice, bench, base)
+
+
+def _job(plan: Plan, bench: Bench, spec: Spec | None) -> Job:
+    content = plan.content
+    part, sweep = content.part.build(), content.sweep.build()
+    start_hz = sweep.bands[0].start_hz
+    if part.guide and start_hz <= part.guide.cutoff_hz:
+        raise InputError(
+            f"{plan.place('sweep', 'start')}: the sweep starts at {frequency_text(start_hz)}, below "
+            f"the cutoff of {part.guide.label} at {frequency_text(round(part.guide.cutoff_hz, -5))}. "
+            "Raise the start, or correct part.guide."
+        )
+    if bench.power_limit is not None and sweep.power_dbm > bench.power_limit:
+        raise InputError(
+            f"{plan.place('sweep', 'power')}: the power of {sweep.power_dbm:g} dBm is above the "
+            f"limit of {bench.power_limit:g} dBm in {bench.place('power_limit')}. Lower the power."
+        )
+    with concerning(plan.place("measure")):
+        paths = required_paths(content.measure, None, part)
+    paths |= required_paths((), spec, part)
+    if content.fit:
+        from hil.fitting import paths_for
+
+        with translated(plan.place("fit")):
+            paths = paths.union(*(paths_for(name, part) for name in content.fit))
+    if not content.repeat and needs_repeats(content.measure, spec):
+        raise InputError(
+            f"{plan.path}: a stability needs repeated sweeps. Add, say, "
+            "'repeat: {count: 10, interval: 60 s}'."
+        )
+    repeat = content.repeat.build() if content.repeat else None
+    return Job(part, sweep, frozenset(paths), repeat, bench.power_limit)
+
+
+def simulated_part(prepared: Prepared, override: str, serial: str) -> "SimulatedPart | None":
+    """What a simulated bench has connected; None for a real bench."""
+    plan, bench, job = prepared.plan, prepared.bench, prepared.job
+    if not bench.simulated:
+        if override:
+            raise InputError(f"--part is for a simulated bench, and {bench.path} is real. Cut it.")
+        return None
+    part = _first_named_part(prepared, override, serial)
+    needed = max(port for path in job.paths for port in path)
+    if part.ports < needed:
+        raise InputError(
+            f"{plan.place('part', 'ports')}: the plan uses port {needed}, but the simulated part "
+            f"({part.name}) has {part.ports}. Correct the ports, or the part in {bench.path}."
+        )
+    low, high = part.span_hz
+    bands = job.sweep.bands
+    if bands[0].start_hz < low * (1 - 1e-12) or bands[-1].stop_hz > high * (1 + 1e-12):
+        raise InputError(
+            f"{plan.place('sweep')}: the simulated part ({part.name}) is known only from "
+            f"{frequency_text(low)} to {frequency_text(high)}. Keep the sweep inside that."
+        )
+    return part
+
+
+def _first_named_part(prepared: Prepared, override: str, serial: str) -> "SimulatedPart":
+    from hil.inputs.part import load_part, plain_guide
+
+    plan, bench, described = prepared.plan, prepared.bench, prepared.job.part
+    for reference, file in (
+        (override, Path("-")),
+        (bench.tray.get(serial), bench.path),
+        (bench.part, bench.path),
+        (plan.content.part.simulate, plan.path),
+    ):
+        if reference:
+            with translated(file):
+                return load_part(reference, file.parent)
+    if not (described.guide and described.length_m):
+        raise InputError(
+            f"{bench.path} has no part to simulate. Name one with --part or under 'part:' there "
+            f"(hil list shows them), or give the guide and length in {plan.path}."
+        )
+    return plain_guide(described.guide, described.length_m)

@@ -1,0 +1,156 @@
+"""Taking a run from wherever it stands to a stored result."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from hil.boundary import translated
+from hil.errors import BenchError, HilError, InputError, StorageError
+from hil.evaluation import fitted, judged
+from hil.judging import forewarn
+from hil.record import Run
+from hil.running.attendant import Attendant
+from hil.running.interrupts import interruptible, shielded
+from hil.running.preparation import Prepared, simulated_part
+from hil.running.session import LiveSession
+from hil.station import open_station
+from hil.storage.journal import Journal, journal_path
+from hil.storage.writing import write_run
+
+# Past this many stored values, a stopped run stays a journal, so that stopping stays prompt.
+_PROMPT_VALUES = 1_000_000
+_LONG_PAUSE_S = 3600.0
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM stopped a run. `run` holds what was measured."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run.resume_hint)
+        self.run = run
+
+
+def carry_out(run: Run, output: Path, prepared: Prepared, attendant: Attendant) -> Run:
+    """The finished run. If it stops half way, what was measured is stored and is the `run`
+    attribute of the exception."""
+    progress = _Progress(run)
+    with interruptible():
+        try:
+            if not run.setup.acquired:
+                _acquire(progress, output, prepared, attendant)
+            with attendant.working("Judging"):
+                run = fitted(judged(assembled(replace(progress.run, status="complete"), prepared)))
+                with shielded():
+                    write_run(run, output)
+                    progress.stored = run
+                    _drop_journal(output)
+        except KeyboardInterrupt:
+            if progress.stored:
+                return progress.stored
+            if kept := _keep(replace(progress.run, status="interrupted"), progress, prepared):
+                attendant.warn(f"Interrupted. {kept.resume_hint}")
+                raise Interrupted(kept) from None
+            raise
+        except HilError as error:
+            stopped = replace(progress.run, status="error", error=str(error))
+            error.run = _keep(stopped, progress, prepared, error)
+            raise
+    return run
+
+
+def assembled(run: Run, prepared: Prepared) -> Run:
+    with translated(prepared.plan.path):
+        measurement = prepared.method.assemble(run.readings)
+    simulated = run.simulated or measurement.simulated
+    return replace(run, measurement=replace(measurement, simulated=simulated), simulated=simulated)
+
+
+class _Progress:
+    """How far a run has come, at whatever moment it is stopped."""
+
+    def __init__(self, run: Run) -> None:
+        self._before = run
+        self.session: LiveSession | None = None
+        self.stored: Run | None = None
+
+    @property
+    def run(self) -> Run:
+        return self.session.record() if self.session else self._before
+
+
+def _acquire(progress: _Progress, output: Path, prepared: Prepared, attendant: Attendant) -> None:
+    run, bench, method = progress.run, prepared.bench, prepared.method
+    part = simulated_part(prepared, run.setup.simulated_part, run.serial)
+    with (
+        translated(prepared.plan.place("sweep")),
+        open_station(
+            bench, part=part, guide=prepared.job.part.guide, seed=run.setup.seed
+        ) as station,
+    ):
+        instruments = station.describe()
+        _refuse_other_instruments(run, instruments)
+        warnings = [
+            *method.check(station.instruments),
+            *_pause_warning(run),
+            *getattr(part, "notes", ()),
+        ]
+        if prepared.spec:
+            warnings += forewarn(prepared.spec, prepared.job, method.forecast, run.setup.decision)
+        setup = replace(run.setup, instruments=instruments)
+        run = replace(run, setup=setup, simulated=station.simulated)
+        with shielded():
+            progress.session = session = LiveSession(run, station, Journal(output, run), attendant)
+        for text in warnings:
+            session.warn(text)
+        with attendant.working("Measuring"):
+            method.acquire(session, station.instruments)
+        session.finish()
+    if station.alarms:
+        raise BenchError(station.alarms[0])
+
+
+def _refuse_other_instruments(run: Run, now: Mapping[str, Mapping[str, str]]) -> None:
+    for role, before in run.setup.instruments.items():
+        if before["text"] != now[role]["text"]:
+            raise BenchError(
+                f"{run.file} was begun with '{before['text']}' as the {role}, but "
+                f"{now[role]['address']} is now '{now[role]['text']}'. Put that instrument back, "
+                "or measure the part again."
+            )
+
+
+def _pause_warning(run: Run) -> list[str]:
+    if run.simulated or not run.readings:
+        return []
+    pause_s = run.age_s - run.readings[-1].time_s
+    text = f"The run stood still for {pause_s / 3600:.1f} h; the bench may have drifted meanwhile."
+    return [text] if pause_s > _LONG_PAUSE_S else []
+
+
+def _keep(
+    run: Run, progress: _Progress, prepared: Prepared, error: HilError | None = None
+) -> Run | None:
+    """Store a run that stopped, if there is anything to store."""
+    output = run.file
+    assert output is not None
+    if not progress.session and not run.setup.acquired:
+        return None  # nothing has changed on the disk
+    with suppress(KeyboardInterrupt), shielded():
+        if not run.readings and (isinstance(error, InputError) or output.exists()):
+            _drop_journal(output)
+            return None
+        values = sum(array.size for r in run.readings for array in r.sample.values.values())
+        if isinstance(error, StorageError) or (not error and values > _PROMPT_VALUES):
+            return run
+        with suppress(HilError):  # the raw readings are worth storing even so
+            run = judged(assembled(run, prepared))
+        with suppress(StorageError):  # the journal has them then
+            write_run(run, output)
+            _drop_journal(output)
+    return run
+
+
+def _drop_journal(output: Path) -> None:
+    with suppress(OSError):  # a journal beside its finished run is ignored
+        journal_path(output).unlink()

@@ -1,0 +1,1 @@
+"""Keeping runs: the journal while measuring, and the HDF5 file after."""

@@ -1,0 +1,58 @@
+"""Opening a run file for reading, with a clear message for whatever else it may be."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+
+from hil.errors import HilError, InputError, StorageError
+from hil.storage import plain
+
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def is_hdf5(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(len(_SIGNATURE)) == _SIGNATURE
+    except OSError:
+        return False
+
+
+@contextmanager
+def reading_errors(path: Path) -> Iterator[None]:
+    """Turn whatever reading a foreign, damaged or locked file raises into one message."""
+    try:
+        yield
+    except HilError:
+        raise
+    except (FileNotFoundError, IsADirectoryError):
+        raise InputError(f"{path}: no such run file. Check the path.") from None
+    except (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError) as error:
+        if "lock" in str(error).split("block")[0] or "already open" in str(error):
+            raise StorageError(
+                f"{path} is open for writing in another program. Close it there and try again."
+            ) from None
+        if getattr(error, "errno", None) == errno.EACCES:
+            raise StorageError(f"{path}: you may not read it. Check its permissions.") from None
+        if not is_hdf5(path):
+            raise InputError(
+                f"{path} is not a run file (HDF5). For another tool's file, use hil check."
+            ) from None
+        raise InputError(f"{path} is damaged or cut short ({error}). Use another copy.") from None
+
+
+def check_format(path: Path, name: object, version: object) -> None:
+    """Refuse a file whose `format` and `format_version` attributes are not ours."""
+    if name != plain.FORMAT:
+        raise InputError(f"{path} is an HDF5 file, but not a waveguide-hil run. Check the path.")
+    plain.refuse_newer(path, int(str(version)))
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[h5py.File]:
+    with reading_errors(path), h5py.File(path, "r") as file:
+        check_format(path, file.attrs.get("format"), file.attrs.get("format_version"))
+        yield file

@@ -1,0 +1,86 @@
+"""The bench that a pytest session measures on."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from hil.boundary import translated
+from hil.errors import HilError
+from hil.inputs.bench import load_bench
+from hil.record import Run
+from hil.running.attendant import Attendant
+from hil.running.launch import Order, start
+from hil.station import open_station
+from instruments.roles import Instrument
+
+
+class HilBench:
+    def __init__(self, config: pytest.Config, reference: str | Path) -> None:
+        self._config = config
+        self._bench = load_bench(reference)
+        self._runs: list[Run] = []
+        self.path = self._bench.path.absolute()
+        self.simulated = self._bench.simulated
+        if output := config.getoption("--hil-output"):
+            self.folder = config.invocation_params.dir / output
+        elif self.simulated:
+            self.folder = Path(tempfile.mkdtemp(prefix="hil-runs-"))
+        else:  # real measurements are never thrown away
+            self.folder = config.invocation_params.dir / "hil-runs"
+
+    def run(self, plan: str | Path, **options: Any) -> Run:
+        """Run a plan here. `options` are those of hil.run, and win over the command line's."""
+        option = self._config.getoption
+        yes = options.pop("yes", option("--hil-yes"))
+        self.folder.mkdir(parents=True, exist_ok=True)
+        defaults = {name: option(f"--hil-{name}") for name in ("serial", "seed", "part")}
+        order = Order(plan, self.path, **{"output": self.folder, **defaults, **options})
+        run = start(order, Attendant(yes=yes, quiet=True, terminal=self._uncaptured))
+        self._runs.append(run)
+        return run
+
+    @contextmanager
+    def instruments(self) -> Iterator[Mapping[str, Instrument]]:
+        """The drivers by role, for a test of your own. RF is off before and after."""
+        with translated(), open_station(self._bench) as station:
+            yield station.instruments
+
+    def summary(self) -> list[str]:
+        if not self._runs:
+            return []
+        kind = "SIMULATED" if any(run.simulated for run in self._runs) else "measured"
+        warnings = dict.fromkeys(text for run in self._runs for text in run.warnings)
+        lines = [f"{kind} on {self.path.name}; runs in {self.folder}", *warnings]
+        return [f"waveguide-hil: {line}" for line in lines]
+
+    @contextmanager
+    def _uncaptured(self) -> Iterator[None]:
+        capture = self._config.pluginmanager.getplugin("capturemanager")
+        if capture:
+            capture.suspend(in_=True)
+        try:
+            yield
+        finally:
+            if capture:
+                capture.resume()
+
+
+def chosen_bench(config: pytest.Config) -> HilBench:
+    """The session's one bench. Skips the test if none was chosen."""
+    if bench := getattr(config, "hil_bench", None):
+        return bench
+    reference, base = config.getoption("--hil-bench"), config.invocation_params.dir
+    if not reference:
+        reference, base = config.getini("hil_bench"), config.rootpath
+    if not reference:
+        pytest.skip("no bench: give --hil-bench, or set hil_bench in the pytest configuration")
+    try:
+        bench = HilBench(config, base / reference if (base / reference).exists() else reference)
+    except HilError as error:
+        raise pytest.fail.Exception(str(error), pytrace=False) from None
+    config.hil_bench = bench  # type: ignore[attr-defined]
+    return bench
