@@ -34,7 +34,7 @@ def forewarn(spec: Spec, job: Job, forecast: Forecast, decision: Rule | None = N
     f = np.unique(f)
     bands = tuple((band.start_hz, band.stop_hz) for band in job.sweep.bands)
     rows = [(row, resolved(row, job.part)) for row in spec.rows]
-    levels = _nominal_levels(rows, job.part)
+    levels = _nominal_levels(rows, job)
     warnings = []
     for (row, wanted), name in zip(rows, check_names(spec), strict=True):
         spans = row_spans(row, f, bands)
@@ -87,17 +87,22 @@ def _finest_step(points: Real, part: Part, per_cycle: int) -> str:
     return frequency_text(float(f"{2 * np.pi / (per_cycle * slope):.2g}"))
 
 
-def _nominal_levels(rows: list[tuple[SpecRow, Wanted]], part: Part) -> dict[Path, float]:
+def _nominal_levels(rows: list[tuple[SpecRow, Wanted]], job: Job) -> dict[Path, float]:
     """The magnitudes of the wanted paths, as far as the spec tells them."""
-    names, levels = port_names(part), {}
+    names, levels = port_names(job.part), {}
     for name, loss_db in (("through", 0.0), ("coupled", _USUAL_COUPLING_DB)):
         if name in names and "input" in names:
             levels[names[name], names["input"]] = loss_db
     for row, wanted in rows:
         limits = [limit for limit in (row.min, row.max) if limit is not None]
-        passing = wanted.quantity.name == "insertion_loss" and row.max is not None
-        if passing or wanted.quantity.name == "coupling":
+        if wanted.quantity.name == "coupling":
             levels[wanted.paths[0]] = sum(limits) / len(limits)
+        elif wanted.quantity.name == "insertion_loss" and row.max is not None:
+            levels[wanted.paths[0]] = sum(limits) / 2
+    # A path that no row limits, between ports that nothing else feeds, is another way through.
+    for path in sorted(job.paths - {path for _, wanted in rows for path in wanted.paths}):
+        if path[0] != path[1] and not any(set(path) & set(known) for known in levels):
+            levels[path] = 0.0
     return {path: 10 ** (-max(loss_db, 0) / 20) for path, loss_db in levels.items()}
 
 
@@ -146,7 +151,7 @@ def _resolution(
         return ""
     crowding, index, figure = found
     if crowding >= 1:
-        effect = "its verdict will mean little" if decision == "simple" else "no part can pass"
+        effect = "its verdict will mean little" if decision == "simple" else "expect no pass"
         lead = f"this bench cannot resolve the limit, so {effect}"
     else:
         lead = "this bench can barely resolve the limit, so a good part may be inconclusive"

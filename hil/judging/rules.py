@@ -39,7 +39,7 @@ def margins(value: Real, limits: Limits) -> Real:
 
 
 def grades(curve: Curve, limits: Limits, rule: Rule) -> NDArray[np.int8]:
-    """Each point's verdict. Where its interval is unknown, `guarded` can fail it but not pass it."""
+    """Each point's verdict. With no interval, `guarded` can fail a point but not pass it."""
     lower, upper = limits.lower - limits.rounding, limits.upper + limits.rounding
     outside = (curve.value < lower) | (curve.value > upper)
     grade = np.where(outside, np.int8(FAIL), np.int8(PASS))

@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from models.arrays import Real
+from models.guide import Guide
 from procedures.quantities.curve import Curve
-from procedures.quantities.grid import Span, inside, stretches
+from procedures.quantities.grid import MIN_STEPS, Span, inside, stretches
 from procedures.quantities.ports import transmission_to
 from procedures.quantities.quantity import Quantity, Request
 from procedures.quantities.series import Series, magnitude
-from procedures.quantities.smooth import smooth_loss
+from procedures.quantities.smooth import sag, smooth_loss
 from procedures.quantities.spread import four_sigma, peak_to_peak
 
 Measure = Callable[[Series, Span, float | None, Real | None], Curve]
@@ -25,6 +26,8 @@ def _ripple(measure: Measure, request: Request) -> Curve:
     if request.window_hz is not None:
         return measure(series, request.span, request.window_hz, None)
     baseline, bend_db = _baseline(series, request)
+    if not np.isnan(series.x).any():
+        series = replace(series, missing=f"a stretch of the sweep has under {MIN_STEPS} steps")
     curve = measure(series, request.span, None, baseline)
     left_db = np.max(curve.value, initial=0, where=np.isfinite(curve.value))
     if bend_db <= max(left_db, _SLIGHT_DB):
@@ -32,7 +35,7 @@ def _ripple(measure: Measure, request: Request) -> Curve:
     return replace(
         curve,
         caution=f"The smooth curve taken out bends by {bend_db:.2g} dB, more than the ripple that "
-        "is left. To count so slow a change, give the row a window as wide as the band.",
+        "is left. To count so slow a change, give the ripple a window as wide as the band.",
     )
 
 
@@ -45,10 +48,21 @@ def _baseline(series: Series, request: Request) -> tuple[Real, float]:
     if band.stop == band.start:
         return baseline, bend_db
     for run in stretches(f[band], request.network.bands):
-        baseline[band][run], bend = smooth_loss(f[band][run], loss[band][run], cutoff_hz)
-        bend_db = max(bend_db, bend)
+        baseline[band][run] = smooth = smooth_loss(f[band][run], loss[band][run], cutoff_hz)
+        if not np.isnan(smooth).any():
+            bend_db = max(bend_db, _unexplained_bend(f[band][run], smooth, request.part.guide))
     baseline[: band.start], baseline[band.stop :] = baseline[band.start], baseline[band.stop - 1]
     return baseline, bend_db
+
+
+def _unexplained_bend(frequency_hz: Real, smooth_db: Real, guide: Guide | None) -> float:
+    """The smooth curve's bend, less that of the guide's wall loss at the same mean loss."""
+    bend_db = sag(frequency_hz, smooth_db)
+    if guide is None or guide.shape == "tem" or frequency_hz[0] <= guide.cutoff_hz:
+        return bend_db
+    sampled_hz = np.linspace(frequency_hz[0], frequency_hz[-1], 101)
+    wall = guide.attenuation(sampled_hz)
+    return bend_db - sag(sampled_hz, wall * max(smooth_db.mean(), 0) / wall.mean())
 
 
 RIPPLE = Quantity(

@@ -1,62 +1,102 @@
 """The smooth loss curve that ripple rides on."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import Real
+from procedures.quantities.grid import MIN_STEPS
 
-_BINS = 512
+_BINS = 128
 # Cutoffs to try, over the lowest frequency. Nearer 1, a spike at the band's edge would be fitted.
 _CUTOFF_RATIOS = np.linspace(0, 0.9, 46)
+# Across the band. Faster ripple does not disturb the fit.
+_PERIODS = np.r_[np.arange(1, 2, 0.05), np.arange(2, 6.01, 0.125)]
+_CHIRPS = (0.0, 0.15, 0.3)  # ripple in a guide slows as the frequency rises
+_WORTH_A_WAVE = 0.75  # the share of the misfit that a slow sinusoid may leave
+_OVERSHOOT = 1.2
+
+_Wave = tuple[float, float] | None  # periods and chirp
 
 
-def smooth_loss(frequency_hz: Real, loss_db: Real, cutoff_hz: float = 0.0) -> tuple[Real, float]:
-    """A straight line plus one bend, fitted to the valid points, and the bend's depth in dB.
+class _Bend(NamedTuple):
+    shape: str
+    cutoff_hz: float = 0.0
 
-    The bend is a parabola or the wall loss of a guide, whichever fits best, so the curve has no
-    inflection and cannot follow a whole period of ripple. The fit weighs the middle of the band
-    most: an unweighted one tilts towards an unfinished period and bends into a slow one.
+    def at(self, frequency_hz: Real, top_hz: float) -> Real:
+        f = frequency_hz / top_hz
+        if self.shape in ("parabola", "coaxial"):
+            return f**2 if self.shape == "parabola" else np.sqrt(f)
+        # The wall loss of TE10 in a 2:1 rectangular guide, or of TE01 in a circular one.
+        near = (self.cutoff_hz / frequency_hz) ** 2
+        rising = np.sqrt(f) * (1 + near) if self.shape == "rectangular" else f**-1.5
+        return rising / np.sqrt(1 - near)
+
+
+def smooth_loss(frequency_hz: Real, loss_db: Real, cutoff_hz: float = 0.0) -> Real:
+    """A straight line plus one bend, fitted to the valid points; NaN if they are too few.
+
+    The bend is a parabola or the wall loss of a guide, whichever fits best. Fitted alone, it
+    would bend into a slow ripple and hide up to two thirds of it. So a sinusoid of one to six
+    periods is fitted beside it, and left in the ripple. The middle of the band weighs most,
+    which keeps the line from tilting towards an unfinished period.
     """
     valid = np.isfinite(loss_db)
     f, loss = frequency_hz[valid], loss_db[valid]
-    if len(f) < 5:
-        return np.full(len(frequency_hz), np.nan), 0.0
-    x = (f - f[0]) / (f[-1] - f[0])
-    weight = np.sin(np.pi * x) ** 2 * np.gradient(x)
-    starts = np.unique(np.searchsorted(x, np.linspace(0, 1, _BINS, endpoint=False)))
-    mass = np.add.reduceat(weight, starts)
-    used = mass > 1e-20
-    bin_hz, bin_db = (np.add.reduceat(weight * v, starts)[used] / mass[used] for v in (f, loss))
-    root = np.sqrt(mass[used])
+    if len(f) <= MIN_STEPS:
+        return np.full(len(frequency_hz), np.nan)
+    top_hz = float(f[-1])
+    bin_hz, bin_db, root = _binned(f, loss)
+    x = (bin_hz - f[0]) / (top_hz - f[0])
 
-    def fit(shape: tuple[str, float]) -> tuple[float, Real]:
-        basis = np.column_stack(_basis(bin_hz, f[-1], *shape)) * root[:, None]
-        solution = np.linalg.lstsq(basis, bin_db * root, rcond=None)[0]
-        return float(np.sum((basis @ solution - bin_db * root) ** 2)), solution
+    def columns(bend: _Bend, wave: _Wave) -> Real:
+        basis = [np.ones_like(x), x, bend.at(bin_hz, top_hz)]
+        if wave:
+            turn = 2 * np.pi * wave[0] * (x + wave[1] * x * (1 - x))
+            basis += [np.cos(turn), np.sin(turn)]
+        return np.transpose(basis) * root[:, None]
 
-    shape = min(_shapes(frequency_hz[0], cutoff_hz), key=lambda shape: fit(shape)[0])
-    columns = _basis(frequency_hz, f[-1], *shape)
-    curve = sum(c * column for c, column in zip(fit(shape)[1], columns, strict=True))
-    chord = np.interp(frequency_hz, frequency_hz[[0, -1]], curve[[0, -1]])
-    return curve, float(np.ptp(curve - chord))
+    def best(trials: list[tuple[_Bend, _Wave]]) -> tuple[_Bend, _Wave, float]:
+        q = np.linalg.qr(np.array([columns(*trial) for trial in trials]))[0]
+        fitted = np.einsum("tij,tj->ti", q, np.einsum("tij,i->tj", q, bin_db * root))
+        misfit = np.sum((bin_db * root - fitted) ** 2, axis=1)
+        return *trials[int(np.argmin(misfit))], float(misfit.min())
+
+    bends = _bends(frequency_hz[0], cutoff_hz)
+    bend, wave, misfit = best([(bend, None) for bend in bends])
+    waves = [(n, chirp) for n in _PERIODS if n <= len(x) / 4 for chirp in _CHIRPS]
+    slow = best([(_Bend("parabola"), wave) for wave in waves])[1]
+    joint = best([(bend, slow) for bend in bends])
+    if joint[2] < _WORTH_A_WAVE * misfit:
+        bend, wave, _ = joint
+    level, slope, depth = np.linalg.lstsq(columns(bend, wave), bin_db * root, rcond=None)[0][:3]
+    # On a lone bump the fit can swing out at the edges and add ripple. The chord then serves.
+    rise = (bin_db[-1] - bin_db[0]) / (x[-1] - x[0])
+    left = bin_db - slope * x - depth * bend.at(bin_hz, top_hz)
+    if np.ptp(left) > _OVERSHOOT * np.ptp(bin_db - rise * x):
+        level, slope, depth = bin_db[0], rise, 0.0
+    line = level + slope / (top_hz - f[0]) * (frequency_hz - f[0])
+    return line + depth * bend.at(frequency_hz, top_hz)
 
 
-def _shapes(lowest_hz: float, cutoff_hz: float) -> Iterator[tuple[str, float]]:
-    yield "parabola", 0.0
-    yield "line", 0.0
+def sag(frequency_hz: Real, loss_db: Real) -> float:
+    """How far a curve strays from the line between its ends."""
+    chord = np.interp(frequency_hz, frequency_hz[[0, -1]], loss_db[[0, -1]])
+    return float(np.ptp(loss_db - chord))
+
+
+def _binned(frequency_hz: Real, loss_db: Real) -> tuple[Real, Real, Real]:
+    """Mean frequency, mean loss and root weight of each of a few hundred runs of points."""
+    starts = np.unique(np.linspace(0, len(frequency_hz), _BINS, endpoint=False).astype(int))
+    counts = np.diff(starts, append=len(frequency_hz))
+    bin_hz, bin_db = (np.add.reduceat(v, starts) / counts for v in (frequency_hz, loss_db))
+    x = (bin_hz - frequency_hz[0]) / (frequency_hz[-1] - frequency_hz[0])
+    return bin_hz, bin_db, np.sqrt((np.sin(np.pi * x) ** 2 + 1e-6) * np.gradient(x))
+
+
+def _bends(lowest_hz: float, cutoff_hz: float) -> list[_Bend]:
+    bends = [_Bend("parabola"), _Bend("coaxial")]
     if lowest_hz > 0:
-        known = [cutoff_hz] if cutoff_hz < lowest_hz else []
-        for cutoff in (*(lowest_hz * _CUTOFF_RATIOS), *known):
-            yield "rectangular", cutoff
-            yield "circular", cutoff
-
-
-def _basis(frequency_hz: Real, top_hz: float, shape: str, cutoff_hz: float) -> list[Real]:
-    f = frequency_hz / top_hz
-    if shape in ("parabola", "line"):
-        bend = f**2 if shape == "parabola" else np.sqrt(f)
-    else:  # TE10 in a 2:1 rectangular guide, or TE01 in a circular one
-        near = (cutoff_hz / frequency_hz) ** 2
-        bend = (np.sqrt(f) * (1 + near) if shape == "rectangular" else f**-1.5) / np.sqrt(1 - near)
-    return [np.ones_like(f), f, bend]
+        cutoffs = [*(lowest_hz * _CUTOFF_RATIOS), *([cutoff_hz] if cutoff_hz < lowest_hz else [])]
+        bends += [_Bend(shape, one) for one in cutoffs for shape in ("rectangular", "circular")]
+    return bends
