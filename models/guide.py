@@ -96,6 +96,13 @@ class Guide:
         """The same guide, carrying another mode."""
         return replace(self, mode=parse_mode(mode) if isinstance(mode, str) else mode)
 
+    def spurious(self, mode: Mode | None) -> "Guide | None":
+        """The same guide in another mode; None if that is its own mode, or is not one of its."""
+        try:
+            return self.in_mode(mode) if mode and mode != self.mode else None
+        except ModelError:
+            return None
+
     def modes(self, frequency_hz: float) -> list["Guide"]:
         """This guide in each mode that propagates at a frequency, lowest cutoff first.
 

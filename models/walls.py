@@ -1,8 +1,9 @@
 """Real walls: helix guide and rough metal lose more than smooth copper."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from models.arrays import Complex, Real
@@ -15,6 +16,8 @@ from models.modes import Mode
 class Wall:
     """α = loss_factor·α_theory + extra_loss (+ mode_loss for the modes that it names).
 
+    `corrections` are pairs of Hz and dB/m, added between them on straight lines; see `through`.
+
     Predmore (VLA Electronics Memo 120, appendix A.2) gives a factor of 1.5 for 60 mm helix guide
     from 25 to 55 GHz. That holds for TE0n only: the helix absorbs other modes strongly, by an
     amount that depends on its jacket, which `mode_loss_db_per_m` supplies.
@@ -24,6 +27,7 @@ class Wall:
     loss_factor: float = 1.0
     extra_loss_db_per_m: float = 0.0
     mode_loss_db_per_m: Mapping[Mode, float] = field(default_factory=dict)
+    corrections: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         losses = (self.loss_factor, self.extra_loss_db_per_m, *self.mode_loss_db_per_m.values())
@@ -33,7 +37,17 @@ class Wall:
     def gamma(self, guide: Guide, frequency_hz: ArrayLike) -> Complex:
         """α + jβ per metre."""
         extra = self.extra_loss_db_per_m + self.mode_loss_db_per_m.get(guide.mode, 0.0)
-        return guide.gamma(frequency_hz, self.conductivity, self.loss_factor) + extra / DB_PER_NEPER
+        gamma = guide.gamma(frequency_hz, self.conductivity, self.loss_factor)
+        if not self.corrections:
+            return gamma + extra / DB_PER_NEPER
+        added = extra + np.interp(np.asarray(frequency_hz, float), *np.transpose(self.corrections))
+        return gamma + np.maximum(added / DB_PER_NEPER, -gamma.real)
+
+    def through(self, guide: Guide, losses: Mapping[float, float]) -> "Wall":
+        """This wall, corrected so that `guide` has these measured losses (dB/m, by Hz)."""
+        plain = replace(self, corrections=())
+        gaps = [(f, loss - float(plain.attenuation_db(guide, f))) for f, loss in losses.items()]
+        return replace(self, corrections=tuple(sorted(gaps)))
 
     def attenuation_db(self, guide: Guide, frequency_hz: ArrayLike) -> Real:
         """α in dB/m."""

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from hil.errors import InputError, suggest
 from hil.inputs import part_couplers as couplers
 from hil.inputs.fields import GuideName, Section
-from hil.inputs.part_fields import Distance, Loss, LossCurve, ModeLevels, WallKeys, blaming
+from hil.inputs.part_fields import Distance, Label, Loss, LossCurve, ModeLevels, WallKeys, blaming
 from hil.limits import MAX_PORTS
 from models.chain.chain import Chain
 from models.chain.conditions import Element, check_spurious
@@ -115,7 +115,7 @@ class ChainItem(Section):
         return next(section for _, section in self if section is not None)
 
 
-PortNames = Annotated[list[str], Field(min_length=1, max_length=MAX_PORTS)]
+PortNames = Annotated[list[Label], Field(min_length=1, max_length=MAX_PORTS)]
 Placed = tuple[tuple[str | int, ...], ElementSection]  # an element, and its keys in the file
 
 

@@ -5,7 +5,16 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from hil.inputs.fields import GuideName, Section
-from hil.inputs.part_fields import Distance, Loss, LossCurve, ModeLevels, ModeName, Size, Tone
+from hil.inputs.part_fields import (
+    Distance,
+    Label,
+    Loss,
+    LossCurve,
+    ModeLevels,
+    ModeName,
+    Size,
+    Tone,
+)
 from models.chain.conditions import Element
 from models.chain.taps import CouplingLaw, ParametricTap, WaveTap
 from models.couplers.beam_splitter import BeamSplitter
@@ -24,7 +33,7 @@ Count = Annotated[int, Field(ge=1, le=100_000)]
 class CouplerKeys(Section):
     """What every coupler takes."""
 
-    name: str = ""
+    name: Label = ""
     ports: Literal[3, 4] = 4
     directivity: LossCurve = ABSENT
     return_loss: LossCurve = ABSENT
@@ -61,7 +70,7 @@ class CouplerSection(CouplerKeys):
     length: Distance = 0.0
 
     def element(self, guide: Guide, wall: Wall) -> Element:
-        ripple = self.coupling_ripple
+        ripple = self.coupling_ripple or CouplingRipple.model_construct(size=0.0, period=1.0)
         coupler = ParametricCoupler(
             self.coupling,
             self.directivity,
@@ -70,7 +79,8 @@ class CouplerSection(CouplerKeys):
             self.coupled_return_loss or self.return_loss,
             self.insertion_loss,
             self.excess_loss,
-            *((ripple.size, ripple.period) if ripple else ()),  # type: ignore[arg-type]
+            ripple.size,
+            ripple.period,
             conversion=self.conversion,
             discrimination=self.discrimination,
             ports=self.ports,

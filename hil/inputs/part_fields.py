@@ -1,29 +1,29 @@
 """The values that parts and trunks share: losses, curves, modes and walls."""
 
-import math
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
-from pydantic import Field, PlainValidator, ValidationError
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationError
 
 from hil import units
 from hil.errors import InputError
 from hil.formats.text import quoted
 from hil.inputs.fields import Attenuation, Frequency, Length, Section
+from hil.inputs.model_values import (
+    MAX_FREQUENCY_HZ,
+    MAX_LENGTH_M,
+    MAX_LOSS_DB,
+    MAX_LOSS_FACTOR,
+    parse_conductivity,
+)
 from models.curve import Curve, flat
 from models.errors import ModelError
 from models.guide import COPPER_S_PER_M
 from models.modes import Mode, parse_mode
 from models.walls import COPPER, Wall
 
-MAX_LOSS_DB = 1000.0
 MAX_CURVE_POINTS = 200
-MAX_LENGTH_M = 1e6
-MAX_FREQUENCY_HZ = 1e14
-
-_CONDUCTIVITY = re.compile(r"([\d.]+(?:e[+-]?\d+)?)\s*(?:(m?)s/m)?", re.IGNORECASE)
 
 
 def _loss(value: object) -> float:
@@ -44,33 +44,21 @@ def _curve(value: object) -> Curve:
     return Curve(levels, frequencies)
 
 
-def _conductivity(value: object) -> float:
-    match = _CONDUCTIVITY.fullmatch(str(value).strip())
-    try:
-        number = float(match[1]) * (1e6 if match[2] else 1) if match else math.nan
-    except ValueError:
-        number = math.nan
-    if not 1e3 <= number < math.inf:
-        raise InputError(
-            f"{quoted(value)} is not a metal's conductivity. Write it like '5.8e7 S/m' or '58 MS/m'."
-        )
-    return number
-
-
 Loss = Annotated[float, PlainValidator(_loss)]
 LossCurve = Annotated[Curve, PlainValidator(_curve)]
 ModeName = Annotated[Mode, PlainValidator(lambda name: parse_mode(str(name)))]
-Conductivity = Annotated[float, PlainValidator(_conductivity)]
+Conductivity = Annotated[float, PlainValidator(parse_conductivity)]
 LossPerLength = Annotated[Attenuation, Field(ge=0, le=MAX_LOSS_DB)]
 Distance = Annotated[Length, Field(ge=0, le=MAX_LENGTH_M)]
 Size = Annotated[Length, Field(gt=0, le=MAX_LENGTH_M)]
 Tone = Annotated[Frequency, Field(gt=0, le=MAX_FREQUENCY_HZ)]
+Label = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
 ModeLevels = Annotated[dict[ModeName, LossCurve], Field(default_factory=dict)]
 
 
 class WallKeys(Section):
     conductivity: Conductivity = COPPER_S_PER_M
-    loss_factor: Annotated[float, Field(ge=0, le=1e6)] = 1.0
+    loss_factor: Annotated[float, Field(ge=0, le=MAX_LOSS_FACTOR)] = 1.0
     extra_loss: LossPerLength = 0.0
     mode_loss: dict[ModeName, LossPerLength] = Field(default_factory=dict)
 

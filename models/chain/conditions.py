@@ -33,7 +33,7 @@ class Conditions:
 
     def guides(self, guide: Guide) -> list[Guide | None]:
         """`guide` in the mode of each wave; None where it has no such spurious mode."""
-        return [guide, *(_spurious(guide, wave.mode) for wave in self.waves[1:])]
+        return [guide, *(guide.spurious(wave.mode) for wave in self.waves[1:])]
 
     def propagates(self, guide: Guide, mode: Mode) -> Real:
         """1 above the mode's cutoff and 0 below; a single value if it is the same throughout."""
@@ -74,10 +74,3 @@ def check_spurious(guide: Guide, modes: tuple[Mode, ...]) -> None:
 def check_length(length_m: float) -> None:
     if not 0 <= length_m < np.inf:
         raise ModelError(f"A length cannot be {length_m:g} m. Give 0 or more.")
-
-
-def _spurious(guide: Guide, mode: Mode | None) -> Guide | None:
-    try:
-        return guide.in_mode(mode) if mode and mode != guide.mode else None
-    except ModelError:
-        return None

@@ -1,0 +1,1 @@
+"""A trunk guide that feeds stations through couplers: its budgets of loss, ripple and phase."""
