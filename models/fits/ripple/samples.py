@@ -1,0 +1,126 @@
+"""A trace laid out for the search: its bands, coarse bins, and each mechanism's phase."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.arrays import Complex, Real
+from models.fits.estimate import unit_span
+from models.fits.ripple.mechanisms import Mechanism
+
+_BINS = 256
+# The end of a reflection trace's range wraps round to just before the port, where a
+# calibration leaves ghosts. This share of the range is read that way.
+BEFORE_PORT = 0.05
+
+
+@dataclass(frozen=True)
+class Band:
+    """A stretch without gaps. A reflection's phase need not carry over from one to the next.
+
+    Once a wave is multiplied by its own conjugate phase it varies slowly, so sums over a few
+    hundred bins of points hold all that is needed to study it.
+    """
+
+    frequency_hz: Real
+    y: Real | Complex
+
+    @cached_property
+    def x(self) -> Real:
+        return unit_span(self.frequency_hz)
+
+    @cached_property
+    def edges(self) -> NDArray[np.intp]:
+        return np.linspace(0, len(self.y), min(len(self.y), _BINS) + 1).astype(np.intp)
+
+    @cached_property
+    def centres(self) -> NDArray[np.intp]:
+        return (self.edges[:-1] + self.edges[1:]) // 2
+
+    @cached_property
+    def step_hz(self) -> float:
+        """The usual step."""
+        return float(np.median(np.diff(self.frequency_hz)))
+
+    @cached_property
+    def _phases(self) -> dict[Mechanism, Real]:
+        return {}
+
+    def binned(self, values: NDArray) -> NDArray:
+        return np.add.reduceat(values, self.edges[:-1])
+
+    def phase_per_m(self, mechanism: Mechanism) -> Real:
+        if mechanism not in self._phases:
+            self._phases[mechanism] = mechanism.phase_per_m(self.frequency_hz)
+        return self._phases[mechanism]
+
+    def onset(self, mechanism: Mechanism) -> int:
+        """The first point at which the mechanism can act."""
+        return int(np.searchsorted(self.frequency_hz, mechanism.onset_hz, side="right"))
+
+    def cycles_per_m(self, mechanism: Mechanism) -> float:
+        """Ripple periods across the band for a spacing of 1 m; 0 if it has too little of it."""
+        if len(self.y) - (onset := self.onset(mechanism)) < max(16, len(self.y) // 8):
+            return 0.0
+        first, last = mechanism.phase_per_m(self.frequency_hz[[onset, -1]])
+        return float(last - first) / (2 * np.pi)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Real `y` is a smooth baseline plus Re Σ waves; complex `y` is Σ waves."""
+
+    bands: tuple[Band, ...]
+    mechanisms: tuple[Mechanism, ...]
+    least_amplitude: float  # nothing weaker is looked for
+    length_m: float | None = None
+
+    @cached_property
+    def is_complex(self) -> bool:
+        return bool(np.iscomplexobj(self.bands[0].y))
+
+    @cached_property
+    def points(self) -> int:
+        return sum(len(band.y) for band in self.bands)
+
+    @property
+    def gain(self) -> float:
+        """The χ² of a wave of unit amplitude at one point of unit noise."""
+        return 1.0 if self.is_complex else 0.5
+
+    def cell_m(self, mechanism: Mechanism) -> float:
+        """The resolution: the spacing that adds one period across the widest band."""
+        return 1 / max(band.cycles_per_m(mechanism) for band in self.bands)
+
+    def visible_m(self, mechanism: Mechanism) -> float:
+        """The largest spacing with two points a period (one, if complex) all along some band."""
+        return self._visible_m.get(mechanism) or self._visible_m.setdefault(
+            mechanism, max(self._visible_in(band, mechanism) for band in self.bands)
+        )
+
+    @cached_property
+    def _visible_m(self) -> dict[Mechanism, float]:
+        return {}
+
+    def _visible_in(self, band: Band, mechanism: Mechanism) -> float:
+        if not band.cycles_per_m(mechanism):
+            return 0.0
+        # Medians of runs of points, so that a missing point or a random spacing is no limit.
+        # A mode that sets in within the band is judged well above its cutoff, where it is slow.
+        onset = band.onset(mechanism)
+        first = onset + (len(band.y) - onset) // 4 if onset else 0
+        starts = np.linspace(first, len(band.y) - 10, 32).astype(np.intp)
+        phase = mechanism.phase_per_m(band.frequency_hz[starts[:, None] + np.arange(10)])
+        turn = 2 * np.pi * (1 - BEFORE_PORT) if self.is_complex else np.pi
+        return turn / float(np.median(np.diff(phase), axis=1).max())
+
+    @cached_property
+    def alias_delay_s(self) -> float | None:
+        """The least delay that adds whole turns between all neighbouring points, if any does."""
+        for delay_s in sorted({1 / band.step_hz for band in self.bands}):
+            turns = np.concatenate([np.diff(band.frequency_hz) for band in self.bands]) * delay_s
+            if np.abs(turns - np.rint(turns)).max() < 0.05 and turns.min() > 0.5:
+                return delay_s
+        return None
