@@ -63,6 +63,10 @@ class Handler(NamedTuple):
     most: int
 
 
+def fixed_reply(text: str | None) -> Handler:
+    return Handler(lambda _: text, 0, 0)
+
+
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -260,7 +264,9 @@ class Instrument(Device):
             possible = (
                 connection.kind in ("part", "thru", "line", "short", "load")
                 and connection.meter_on in ("through", "reflected")
+                and connection.test_port in (0, 1, 2)
                 and math.isfinite(connection.length_m + connection.angle_deg)
+                and (connection.length_m == 0 or self.world.guide is not None)
                 and (connection.kind != "part" or self._has_ports(connection.ports))
             )
         except (ValueError, TypeError, AttributeError, RecursionError):
@@ -272,4 +278,5 @@ class Instrument(Device):
 
     def _has_ports(self, ports: tuple[int, ...]) -> bool:
         known = range(1, self.world.part.ports + 1)
-        return len(ports) in (1, 2) and all(type(port) is int and port in known for port in ports)
+        valid = {port for port in ports if type(port) is int and port in known}
+        return 1 <= len(valid) == len(ports) <= 2

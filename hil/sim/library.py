@@ -52,8 +52,9 @@ class BenchLibrary(SimVisaLibrary):
         return handle, StatusCode.success
 
     def close(self, session: int) -> StatusCode:
-        self._links.pop(session, None)
-        self._stops.pop(session, None)
+        if session in self._links:
+            self._links.pop(session).dropped = True
+            del self._stops[session]
         return super().close(session)
 
     def get_attribute(self, session: int, attribute: Any) -> tuple[Any, StatusCode]:
@@ -93,16 +94,12 @@ class BenchLibrary(SimVisaLibrary):
             data += reply.data[start : reply.taken]
             if reply.taken == len(reply.data):
                 output.popleft()
-                if reply.ends and not link.raw_socket and self._heeds_end(link):
+                if reply.ends:
                     return data, StatusCode.success
             if found >= 0:
                 return data, StatusCode.success_termination_character_read
             if len(data) == count:
                 return data, StatusCode.success_max_count_read
-
-    @staticmethod
-    def _heeds_end(link: Link) -> bool:
-        return not link.instrument.habit("sends_no_end")
 
     @staticmethod
     def _await_reply(link: Link, deadline_s: float, *, asking: bool) -> None:

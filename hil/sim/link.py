@@ -13,7 +13,7 @@ MAX_MESSAGE_BYTES = 1 << 16
 @dataclass
 class Reply:
     data: bytes
-    ends: bool = True  # whether END comes with its last byte, on a bus
+    ends: bool = False  # whether END comes with its last byte
     late: bool = False  # held back until the client gives up and sends something else
     fragmented: bool = False
     taken: int = 0
@@ -133,7 +133,8 @@ class Link:
         if strikes("timeout"):
             self._silent = True
             return
-        reply = Reply(data, late=bool(strikes("late_reply")))
+        ends = not (self.raw_socket or self.instrument.habit("sends_no_end"))
+        reply = Reply(data, ends, late=bool(strikes("late_reply")))
         if isinstance(data, Block):
             if rng := strikes("garbled_block"):
                 reply.data = faults.garble(reply.data, rng)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import Any, ClassVar
 
-from hil.sim.instrument import Block, Handler, Instrument, Later, Refusal, handlers
+from hil.sim.instrument import Block, Handler, Instrument, Later, Refusal, fixed_reply, handlers
 from hil.sim.profile import Profile
 
 SYNTAX_ERROR = -113
@@ -21,7 +21,7 @@ def _codes(
     """A property's `header` takes a number; `codes` gives a value to each of several codes."""
     codes = {}
     for dialogue in profile.definition["dialogues"]:
-        codes[dialogue["q"]] = Handler(lambda _, reply=dialogue.get("r"): reply, 0, 0)
+        codes[dialogue["q"]] = fixed_reply(dialogue.get("r"))
     for name, entry in profile.definition["properties"].items():
         if header := entry.get("header"):
             codes[header] = Handler(partial(family.enter, name=name), 0, 1)

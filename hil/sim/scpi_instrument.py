@@ -14,6 +14,7 @@ from hil.sim.instrument import (
     Refusal,
     Rig,
     command,
+    fixed_reply,
     handlers,
 )
 from hil.sim.profile import Profile
@@ -25,7 +26,7 @@ _EVENT_BITS = {1: 32, 2: 16, 3: 8, 4: 4}  # by an error's hundreds
 def _tree(family: type["ScpiInstrument"], profile: Profile) -> scpi.Tree:
     commands = {}
     for dialogue in profile.definition["dialogues"]:
-        commands[dialogue["q"]] = Handler(lambda _, reply=dialogue.get("r"): reply, 0, 0)
+        commands[dialogue["q"]] = fixed_reply(dialogue.get("r"))
     for name, entry in profile.definition["properties"].items():
         if header := entry.get("header"):
             commands[header] = Handler(partial(family.set_property, name=name), 1, 1)
@@ -63,7 +64,8 @@ class ScpiInstrument(Instrument):
                 if reply is not None:
                     replies.append(reply if isinstance(reply, bytes) else reply.encode("latin-1"))
         if replies:
-            joined = b";".join(replies) + self.terminator
+            bare = replies[-1].startswith(b"#") and self.habit("no_lf_after_block")
+            joined = b";".join(replies) + (b"" if bare else self.terminator)
             yield Block(joined) if any(isinstance(each, Block) for each in replies) else joined
 
     def _carry_out(

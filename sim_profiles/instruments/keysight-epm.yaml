@@ -35,6 +35,7 @@ devices:
       average_count: {header: "[SENSe#:]AVERage:COUNt", default: 4, specs: {type: int, min: 1, max: 1024}}
       rate: {header: "[SENSe#:]MRATe", default: NORMal, specs: {type: str, valid: [NORMal, DOUBle]}}
       unit: {header: "UNIT#:POWer", default: DBM, specs: {type: str, valid: [DBM, W]}}
+      lower_unit: {header: "UNIT2:POWer", default: DBM, specs: {type: str, valid: [DBM, W]}}
       continuous: {header: "INITiate#:CONTinuous", default: 1, specs: *switch}
       trigger_source: {header: "TRIGger#[:SEQuence#]:SOURce", default: IMMediate, specs: {type: str, valid: [IMMediate, BUS, HOLD]}}
       trigger_delay: {header: "TRIGger#[:SEQuence#]:DELay:AUTO", default: 1, specs: *switch}

@@ -76,6 +76,7 @@ devices:
       opc_ignores_single: {behaviour: {opc_ignores_single: true}}
       ignores_init_silently: {behaviour: {ignores_init_silently: true}}
       unsigned_integers: {behaviour: {integer: "{:d}"}}
+      no_lf_after_block: {behaviour: {no_lf_after_block: true}}
       snp_by_column: {behaviour: {snp_by_column: true}}
 resources:
   TCPIP0::sim1.invalid::5025::SOCKET: {device: keysight-pna}

@@ -22,12 +22,14 @@ class Hp437(Meter, MnemonicInstrument):
         self._measurement_error = 0
         self._entry_error = 0
         self._reference_w = 1e-3
+        self._was_zeroing = False  # when the last code arrived
 
     def gain(self) -> float:
         return self.offset_gain() * 100 / self["cal_factor"]
 
     def carry_out(self, code: str, handler: Handler, numbers: list[float]) -> Any:
         """Any code ends a zero or a triggered reading that is under way."""
+        self._was_zeroing = self.zeroing
         if self.zeroing and self.habit("zero_survives_commands"):
             self.poll()
         else:
@@ -156,7 +158,7 @@ class Hp437(Meter, MnemonicInstrument):
         length = self.filter_length().bit_length() - 1
         units = self["logarithmic"] + 2 * self["relative"]
         return (
-            f"{self._measurement_error:02d}{self._entry_error:02d}{6 * self.zeroing:02d}1100"
+            f"{self._measurement_error:02d}{self._entry_error:02d}{6 * self._was_zeroing:02d}1100"
             f"{self['auto_averaging']}{length}00{self['logarithmic']}A0{self['relative']}"
             f"{1 - self['free_run']}2000{self['offset_on']}{self['duty_cycle_on']}{units}"
         )

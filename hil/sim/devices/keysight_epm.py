@@ -57,8 +57,8 @@ class Epm(ScpiMeter):
         """Exponents have three digits."""
         return re.sub(r"(E[+-])(\d\d)$", r"\g<1>0\2", super().number_text(value))
 
-    def result_text(self, result: Result) -> str:
-        condition = self._condition(result)
+    def result_text(self, result: Result, unit: str) -> str:
+        condition = self._condition(result, unit)
         for bit, text in (
             (2, "Input Overload"),
             (8, "Upper window log error"),
@@ -66,15 +66,15 @@ class Epm(ScpiMeter):
         ):
             if condition & bit:
                 self.report(Refusal(-231, text))
-        return super().result_text(result)
+        return super().result_text(result, unit)
 
-    def _condition(self, result: Result) -> int:
-        log_error = self["unit"] == "DBM" and result.watts <= 0
+    def _condition(self, result: Result, unit: str) -> int:
+        log_error = unit == "DBM" and result.watts <= 0
         return {"overload": 2, "needs_zero": 32}.get(result.trouble, 0) + 8 * log_error
 
     @command("STATus:QUEStionable:POWer[:SUMMary]:CONDition?")
     def _questionable_power(self) -> str:
-        return self.number_text(self._condition(self.result) if self.result else 0)
+        return self.number_text(self._condition(self.result, self["unit"]) if self.result else 0)
 
     @command("SYSTem:PRESet")
     def _system_preset(self) -> None:
@@ -86,25 +86,28 @@ class Epm(ScpiMeter):
         self.preset()
         self["continuous"] = int(self.habit("runs_after_reset"))
 
-    @command("FETCh#[:SCALar][:POWer][:AC]?")
-    def _fetch(self) -> Later:
-        return self.fetch()
+    @command("FETCh<n>[:SCALar][:POWer][:AC]?")
+    def _fetch(self, window: int) -> Later:
+        """The suffix is a window, with a unit of its own. Both show the one sensor."""
+        if window > 2:
+            raise Refusal(-114)
+        return self.fetch(self["unit" if window == 1 else "lower_unit"])
 
-    @command("READ#[:SCALar][:POWer][:AC]?")
-    def _read(self) -> Later:
+    @command("READ<n>[:SCALar][:POWer][:AC]?")
+    def _read(self, window: int) -> Later:
         if self["continuous"]:
             raise Refusal(-213)
         if self["trigger_source"] != "IMMediate":
             raise Refusal(-214)
         self.abort()
         self.initiate()
-        return self.fetch()
+        return self._fetch(window)
 
-    @command("MEASure#[:SCALar][:POWer][:AC]?")
-    def _measure(self) -> Later:
+    @command("MEASure<n>[:SCALar][:POWer][:AC]?")
+    def _measure(self, window: int) -> Later:
         self["continuous"], self["trigger_source"], self["trigger_delay"] = 0, "IMMediate", 1
         self["averaging"], self["auto_averaging"] = 1, 1
-        return self._read()
+        return self._read(window)
 
     @command("CALibration#:AUTO")
     def _calibrate(self, mode: str) -> None:

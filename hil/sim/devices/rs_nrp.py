@@ -19,7 +19,7 @@ class Nrp(ScpiMeter):
 
     @command("FETCh#[:SCALar][:POWer][:AVG]?")
     def _fetch(self) -> Later:
-        return self.fetch()
+        return self.fetch(self["unit"])
 
     @command("STATus:QUEStionable:POWer[:SUMMary]:CONDition?")
     def _questionable_power(self) -> str:

@@ -15,10 +15,10 @@ class ScpiMeter(Meter, ScpiInstrument):
         """Whether a trigger gives a whole new average."""
         raise NotImplementedError
 
-    def result_text(self, result: Result) -> str:
+    def result_text(self, result: Result, unit: str) -> str:
         if math.isinf(result.watts):
             value = self.figure("over_range")
-        elif self["unit"] == "W":
+        elif unit == "W":
             value = result.watts
         else:
             value = dbm(result.watts) if result.watts > 0 else NOT_A_NUMBER
@@ -58,7 +58,7 @@ class ScpiMeter(Meter, ScpiInstrument):
     def _abort(self) -> None:
         self.abort()
 
-    def fetch(self) -> Later:
+    def fetch(self, unit: str) -> Later:
         """A free-running meter gives what its filter holds, old samples and all."""
         if self["continuous"] and self["trigger_source"] == "IMMediate" and not self.busy:
             self.measure(settled=False)
@@ -66,7 +66,7 @@ class ScpiMeter(Meter, ScpiInstrument):
         def held() -> str:
             if self.result is None:
                 raise Refusal(-230)
-            return self.result_text(self.result)
+            return self.result_text(self.result, unit)
 
         return Later(held)
 

@@ -1,0 +1,64 @@
+import pytest
+import pyvisa
+
+from hil import bundled
+from hil.errors import InputError
+from hil.sim.devices import family
+from hil.sim.profile import load_profile
+from tests.support.sim_bench import make_bench
+
+PROFILES = list(bundled.names("instrument"))
+ASK_IDENTITY = {"hp-8510": "OUTPIDEN", "hp-8340": "OI"}
+
+
+def test_there_are_twelve_profiles():
+    kinds = [family(name).kind for name in PROFILES]
+    assert [kinds.count(kind) for kind in ("analyzer", "sweeper", "meter")] == [6, 3, 3]
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_stock_pyvisa_sim_reads_the_profile_and_the_identity_is_marked(name):
+    manager = pyvisa.ResourceManager(f"{bundled.names('instrument')[name]}@sim")
+    (address,) = manager.list_resources("?*")
+    resource = manager.open_resource(address, read_termination="\n", write_termination="\n")
+    assert "HILSIM" in resource.query(ASK_IDENTITY.get(name, "*IDN?"))
+    manager.close()
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_every_variant_starts_with_every_leftover_and_is_marked(name):
+    plain = load_profile(name)
+    for variant in plain.variants:
+        device = make_bench({"meter": name}, variants=variant, leftovers="all").devices["meter"]
+        queries = ["*IDN?", "OUTPIDEN", "OI", "?ID"]
+        assert any(b"HILSIM" in device.send(query) for query in queries), variant
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_every_leftover_is_made_of_commands_that_the_instrument_takes(name):
+    for leftover, message in load_profile(name).leftovers.items():
+        device = make_bench({"meter": name}).devices["meter"]
+        refusals = []
+        device.report = refusals.append
+        device.send(message)
+        assert bool(refusals) == (leftover == "queued_errors"), leftover
+
+
+@pytest.mark.parametrize(
+    ("faults", "message"),
+    [
+        ({"leftovers": "log_swep"}, "faults.leftovers: .* Did you mean 'log_sweep'"),
+        ({"variants": "n5222"}, "faults.variants: .* Did you mean 'n5222b'"),
+        ({"inject": {"kind": "timeout", "at": 1, "role": "meter"}}, "no 'meter'"),
+        ({"inject": {"kind": "unlevelled", "at": 1, "role": "vna"}}, "cannot befall vna"),
+        ({"calibrated_span": {"start": "60 GHz", "stop": "90 GHz"}}, "10 MHz to 67 GHz"),
+    ],
+)
+def test_what_the_bench_cannot_do_is_refused(faults, message):
+    with pytest.raises(InputError, match=message):
+        make_bench("keysight-pna", **faults)
+
+
+def test_an_unknown_profile_is_refused():
+    with pytest.raises(InputError, match="Did you mean 'keysight-pna'"):
+        make_bench("keysight-pnx")
