@@ -56,6 +56,7 @@ class Fault(Section):
 class CalibratedSpan(Section):
     start: Frequency
     stop: Frequency
+    points: Annotated[int, Field(ge=1)] = 201
 
     @model_validator(mode="after")
     def _rises(self) -> Self:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pyvisa
 
 from hil.errors import InputError, suggest
-from hil.inputs.faults import Fault, FaultsSection
+from hil.inputs.faults import CalibratedSpan, Fault, FaultsSection
 from hil.sim.devices import family
 from hil.sim.devices.analyzer import Analyzer
 from hil.sim.faults import Injected, Injector
@@ -16,6 +16,7 @@ from hil.sim.library import BenchLibrary
 from hil.sim.link import ControlLink, Link
 from hil.sim.profile import load_profile
 from hil.sim.world import World
+from hil.units import frequency_text
 from procedures.connection import Connection
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ class SimulatedBench:
         self.world = world
         self._injector = Injector(world)
         self._links: list[Link] = []
+        self._calibration_is_open = faults.calibrated and not faults.calibrated_span
         rig = Rig(world, self._injector, analyzer, scalar)
         self.devices: dict[str, Any] = {}
         for role, name in profiles.items():
@@ -74,6 +76,16 @@ class SimulatedBench:
     def inject(self, kind: str, **moment: Any) -> None:
         """Add a fault, with the keys of a bench file. Its chances are counted from now."""
         self._add(Fault.model_validate({"kind": kind, **moment}))
+
+    def calibrate_for(self, start_hz: float, stop_hz: float, points: int) -> None:
+        """Let the operator have calibrated for this very sweep, before any driver connects.
+
+        Does nothing if the bench file says how the analyzer is calibrated, or if the analyzer
+        cannot make the sweep in one go.
+        """
+        for device in self.devices.values() if self._calibration_is_open else ():
+            if isinstance(device, Analyzer) and device.can_sweep(start_hz, stop_hz, points):
+                device.calibrate(start_hz, stop_hz, points)
 
     def link(self, role: str, *, raw_socket: bool) -> Link:
         link = Link(self.devices[role], raw_socket=raw_socket)
@@ -112,8 +124,7 @@ class SimulatedBench:
         _check_names("leftovers", faults.leftovers, known)
         for device in devices:
             if isinstance(device, Analyzer) and faults.calibrated:
-                span = faults.calibrated_span
-                device.calibrate(*((span.start, span.stop) if span else device.limits("start")))
+                _calibrate(device, faults.calibrated_span)
             usual = device.profile.definition["leftovers"] if "all" in faults.leftovers else ()
             for name, message in device.profile.leftovers.items():
                 if name in usual or name in faults.leftovers:
@@ -137,6 +148,17 @@ class SimulatedBench:
         self.world.flanges_open = connection.kind == "part" and bool(
             self._injector.strikes("unconnected", "part")
         )
+
+
+def _calibrate(analyzer: Analyzer, span: CalibratedSpan | None) -> None:
+    low, high = analyzer.limits("start")
+    grid = (span.start, span.stop, span.points) if span else (low, high, analyzer["points"])
+    if not analyzer.can_sweep(*grid):
+        raise InputError(
+            f"faults.calibrated_span: {analyzer.name} cannot make that sweep. Give a span within "
+            f"{frequency_text(low)} to {frequency_text(high)}, and a number of points that it takes."
+        )
+    analyzer.calibrate(*grid)
 
 
 def _check_names(key: str, names: Iterable[str], known: Iterable[str]) -> None:

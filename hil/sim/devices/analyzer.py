@@ -9,7 +9,6 @@ import numpy as np
 from hil.errors import InputError
 from hil.sim.instrument import INFINITY, NOT_A_NUMBER, Instrument, Refusal, Rig
 from hil.sim.profile import Profile
-from hil.units import frequency_text
 from models.arrays import Complex, Real
 
 S_PARAMETERS = {"S11": (0, 0), "S21": (1, 0), "S12": (0, 1), "S22": (1, 1)}
@@ -73,16 +72,21 @@ class Analyzer(Instrument):
     def corrected(self) -> bool:
         return bool(self["correction"])
 
-    def calibrate(self, start_hz: float, stop_hz: float) -> None:
-        """Be as an operator leaves it after calibrating over a span."""
-        low, high = self.limits("start")
-        if start_hz < low or stop_hz > high:
-            raise InputError(
-                f"faults.calibrated_span: {self.name} covers only {frequency_text(low)} to "
-                f"{frequency_text(high)}. Give a span inside that."
-            )
-        self["start"], self["stop"], self["correction"] = start_hz, stop_hz, 1
-        self.calibration = {name: self[name] for name in _STIMULUS if self.has(name)}
+    def can_sweep(self, start_hz: float, stop_hz: float, points: int) -> bool:
+        (low, high), (fewest, most) = self.limits("start"), self.limits("points")
+        counts = self.profile.definition["properties"]["points"].get("steps", [str(points)])
+        in_range = low <= start_hz <= stop_hz <= high and fewest <= points <= most
+        return in_range and str(points) in counts
+
+    def calibrate(self, start_hz: float, stop_hz: float, points: int) -> None:
+        """Be as an operator leaves it after calibrating on a grid."""
+        if self.calibration is None:
+            self["correction"] = 1
+            self.calibration = {name: self[name] for name in _STIMULUS if self.has(name)}
+        grid = {"start": round(start_hz), "stop": round(stop_hz), "points": points}
+        for name, value in grid.items():
+            self[name] = self.calibration[name] = value
+        self._memory = {}
 
     def frequencies(self) -> Real:
         start, stop, points = self["start"], self["stop"], self["points"]

@@ -123,6 +123,24 @@ class TestPna:
         assert pna.query(f"SENS:FREQ:STOP 40e9;:{state}") == "0;NONE"
         assert errors(pna) == [-221]
 
+    @pytest.mark.parametrize(
+        ("faults", "points", "state"),
+        [
+            ({}, 1601, "1;MAST"),
+            ({}, 200_001, "1;INT"),
+            ({"calibrated_span": {"start": "20 GHz", "stop": "50 GHz"}}, 1601, "1;INT"),
+            ({"leftovers": "correction_off"}, 1601, "0;NONE"),
+            ({"calibrated": False}, 1601, "0;NONE"),
+        ],
+    )
+    def test_the_operator_calibrates_for_the_plan_if_nothing_else_is_said(
+        self, faults, points, state
+    ):
+        bench, pna = opened(**faults)
+        bench.calibrate_for(26.5e9, 40e9, points)
+        pna.write("SENS:FREQ:STAR 26.5e9;STOP 40e9;:SENS:SWE:POIN 1601")
+        assert pna.query("SENS:CORR:STAT?;:CALC:CORR:IND?") == state
+
     def test_a_preset_loses_the_calibration(self):
         _, pna = opened()
         pna.write("*RST;:SENS:CORR ON")
