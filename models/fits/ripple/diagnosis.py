@@ -38,7 +38,8 @@ class Diagnosis:
     data_db: Real
     model_db: Real
     baseline_db: Real
-    residual_db: float  # rms; of a reflection trace, its level
+    residual_trace_db: Real  # data less model; of a reflection trace, the level of what is left
+    residual_db: float  # its rms
     unexplained: bool  # the residual is more than noise
     min_spacing_m: float  # this and the next two are for reflections
     max_spacing_m: float
@@ -83,7 +84,8 @@ def diagnose(
         data_db=20 * np.log10(np.abs(s)),
         model_db=_decibels(y - residual, reading),
         baseline_db=_decibels(np.concatenate(fitted.baselines), reading),
-        residual_db=_residual_db(residual, s, reading),
+        residual_trace_db=_residual_db(residual, s, reading),
+        residual_db=float(_residual_db(np.array(rms(residual)), s, reading)),
         unexplained=bool(doubts),
         min_spacing_m=0.0 if samples.is_complex else max(fitted.least_cycles, 3.5) * cell_m,
         max_spacing_m=samples.visible_m(reflection),
@@ -157,11 +159,11 @@ def _decibels(y: NDArray, reading: Reading) -> Real:
     return 10 * np.log10(np.maximum(power, 1e-12))
 
 
-def _residual_db(residual: NDArray, s: Complex, reading: Reading) -> float:
+def _residual_db(residual: NDArray, s: Complex, reading: Reading) -> Real:
     if reading == "transmission":
-        return DB_PER_NEPER * rms(residual)
-    linear = rms(residual) / (1.0 if reading == "reflection" else rms(s))
-    return float(20 * np.log10(max(linear, 1e-15)))
+        return DB_PER_NEPER * residual
+    linear = np.abs(residual) / (1.0 if reading == "reflection" else rms(s))
+    return 20 * np.log10(np.maximum(linear, 1e-15))
 
 
 def _detection_limit_db(model: Model, probability: float) -> float:
@@ -190,4 +192,15 @@ def _misfit(model: Model, reading: Reading) -> list[str]:
             "The residual looks like a ripple too fine for the frequency step, not like noise. "
             "Sweep a narrow band in finer steps."
         ]
+    if spikes := sum(_spikes(residual) for residual in model.residuals):
+        return [
+            f"Single points lie far off the model ({spikes} in all), as a glitch or a sharp "
+            "resonance would put them."
+        ]
     return []
+
+
+def _spikes(residual: NDArray) -> int:
+    """How many points are some ten standard deviations out, by the noise of their neighbours."""
+    blocks = np.array_split(np.abs(residual), np.clip(len(residual) // 64, 1, 256))
+    return sum(int(np.count_nonzero(block > 15 * np.median(block))) for block in blocks)

@@ -171,7 +171,9 @@ def _design(model: Model, index: int) -> Iterator[tuple[slice, Real]]:
         parts = [np.empty((0, basis.shape[1] * (1 + is_complex)))]
         for shapes, carrier in terms:
             if is_complex:
-                parts += [np.multiply(shapes, c, order="C").view(float) for c in (carrier, 1j * carrier)]
+                parts += [
+                    np.multiply(shapes, c, order="C").view(float) for c in (carrier, 1j * carrier)
+                ]
             else:
                 parts += [shapes * carrier.real, shapes * -carrier.imag]
         if not is_complex:

@@ -77,7 +77,12 @@ def strongest_peak(model: Model, plan: Plan, shunned: Sequence[Wave] = ()) -> Pe
 
 
 def _peak(
-    model: Model, weighted: list[NDArray], mechanism: Mechanism, trials: int, probability: float, shunned: Sequence[Wave]
+    model: Model,
+    weighted: list[NDArray],
+    mechanism: Mechanism,
+    trials: int,
+    probability: float,
+    shunned: Sequence[Wave],
 ) -> Peak | None:
     samples = model.samples
     step_m = samples.cell_m(mechanism) / _PER_CELL

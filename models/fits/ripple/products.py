@@ -31,7 +31,9 @@ def new_products(model: Model) -> tuple[Product, ...]:
     if not expected:
         return ()
 
-    values = [[wave.values(i, band) for wave in model.waves] for i, band in enumerate(samples.bands)]
+    values = [
+        [wave.values(i, band) for wave in model.waves] for i, band in enumerate(samples.bands)
+    ]
     singles = [((index, 1),) for index in range(len(model.waves))]
     taken = [_phase(model, product) for product in (*singles, *model.products)]
     if not samples.is_complex:

@@ -9,9 +9,20 @@ from numpy.typing import NDArray
 
 from models.arrays import Real
 from models.fits.ripple.model import Model, Wave, settle
-from models.fits.ripple.noise import basebands, chance_power, looks_like_a_sine, noise_weights, surroundings
+from models.fits.ripple.noise import (
+    basebands,
+    chance_power,
+    looks_like_a_sine,
+    noise_weights,
+    surroundings,
+)
 from models.fits.ripple.peaks import (
-    Plan, faintest, far_peak, search_plan, strongest_peak, trial_probability
+    Plan,
+    faintest,
+    far_peak,
+    search_plan,
+    strongest_peak,
+    trial_probability,
 )
 from models.fits.ripple.products import new_products
 from models.fits.ripple.rivals import explanations

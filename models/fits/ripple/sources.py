@@ -13,6 +13,9 @@ from models.fits.ripple.rivals import explanations, outside_part
 from models.guide import DB_PER_NEPER
 
 FEW_CYCLES = 8  # a baseline can mimic so few
+# What a real connector's own phase may turn across the band. It reads as distance, and no
+# residual shows it; clutter around a reflection is taken as the sign that it is not ideal.
+_OWN_TURNS = 0.1
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,8 @@ def _source(
     samples, wave = model.samples, model.waves[index]
     u_m = spacing_offset(model, wave)[1] * np.sqrt(around.scale)
     u_cells = float(np.hypot(u_m, shape.extended * shape.spread_m)) / samples.cell_m(wave.mechanism)
+    if samples.is_complex and not around.is_white:
+        u_cells = float(np.hypot(u_cells, _OWN_TURNS))
     causes = []
     for reading in explanations(model, wave, views, around.scale):
         mechanism, spacing_m = reading.mechanism, reading.spacing_m
@@ -141,6 +146,8 @@ def _shape(wave: Wave, views: list[Baseband]) -> _Shape:
         Estimate(float(total / span), float(np.sqrt(abs(variance)) / span)),
         float(magnitude.min()),
         float(magnitude.max()),
-        bool(wave.degree > 1 and (straight < 0.9 * energy or magnitude.min() < 0.15 * total / span)),
+        bool(
+            wave.degree > 1 and (straight < 0.9 * energy or magnitude.min() < 0.15 * total / span)
+        ),
         float(np.sqrt(roughness / energy)),
     )

@@ -1,0 +1,156 @@
+"""`hil fit loss`, `hil fit ripple` and `hil fit coupler`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hil.cli.output import ForceFlag, JsonFlag, console, note, print_json, warn
+
+if TYPE_CHECKING:
+    from hil.fitting import Fit
+
+app = typer.Typer(
+    rich_markup_mode=None,
+    no_args_is_help=True,
+    help="Fit the models to a run or to another tool's file.",
+)
+
+_FILE_HELP = "A run, or a Touchstone, CITI or CSV file."
+File = Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP)]
+Guide = Annotated[
+    str | None,
+    typer.Option(metavar="G", help="As in WR-90 or 'circular 60mm'; by default the run's."),
+]
+Trace = Annotated[
+    str | None, typer.Option(metavar="Sij", help="The S-parameter; by default input to through.")
+]
+Plot = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Draw data, model and residual to a .png, .svg or .pdf."),
+]
+
+
+@app.command()
+def loss(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help=f"{_FILE_HELP} One for each length.")
+    ],
+    guide: Guide = None,
+    length: Annotated[
+        list[str] | None,
+        typer.Option(metavar="L", help="The nominal length, as in 165mm; once for each file."),
+    ] = None,
+    constant: Annotated[
+        bool, typer.Option("--constant", help="Fit a constant loss beside the wall loss.")
+    ] = False,
+    conductivity: Annotated[
+        str | None,
+        typer.Option(metavar="S/m", help="That of the theory; by default copper's, 5.8e7."),
+    ] = None,
+    trace: Trace = None,
+    plot: Plot = None,
+    force: ForceFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Length, effective conductivity and loss over theory.
+
+    Several files of different lengths separate the loss per metre from that of the connections.
+    """
+    from hil.fitting.files import loss_of
+
+    def work() -> "Fit":
+        return loss_of(
+            files, guide, length or [], trace, constant=constant, conductivity=conductivity
+        )
+
+    _present("loss", work, plot, force=force, as_json=as_json)
+
+
+@app.command()
+def ripple(
+    file: File,
+    guide: Guide = None,
+    trace: Trace = None,
+    length: Annotated[
+        str | None, typer.Option(metavar="L", help="The part's length, which bounds the spacings.")
+    ] = None,
+    component: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=L", help="A component's position, as in adapter=1.2m; repeat it."
+        ),
+    ] = None,
+    plot: Plot = None,
+    force: ForceFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """What causes the ripple, and where.
+
+    A transmission gives the spacing of each pair of reflections or mode conversions. A reflection,
+    as with --trace S11, gives the distance to each fault.
+    """
+    from hil.fitting.files import ripple_of
+
+    def work() -> "Fit":
+        return ripple_of(file, guide, length, trace, component or [])
+
+    _present("ripple", work, plot, force=force, as_json=as_json)
+
+
+@app.command()
+def coupler(
+    file: File,
+    guide: Guide = None,
+    coupled_guide: Annotated[
+        str | None, typer.Option(metavar="G", help="The side guide, if it differs.")
+    ] = None,
+    slots: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=1_000_000, help="How many slots or holes.")
+    ] = None,
+    ports: Annotated[
+        str | None, typer.Option(metavar="LIST", help="By default input=1,through=2,coupled=3.")
+    ] = None,
+    at: Annotated[
+        str | None,
+        typer.Option(metavar="FREQ", help="Where to give the figures; by default the centre."),
+    ] = None,
+    plot: Plot = None,
+    force: ForceFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Coupling per slot, phase mismatch and centre frequency."""
+    from hil.fitting.files import coupler_of
+
+    def work() -> "Fit":
+        return coupler_of(file, guide, coupled_guide, slots, ports, at)
+
+    _present("coupler", work, plot, force=force, as_json=as_json)
+
+
+def _present(
+    name: str, work: Callable[[], "Fit"], plot: Path | None, *, force: bool, as_json: bool
+) -> None:
+    from hil.fitting import findings
+    from hil.plots.style import check_destination, save
+
+    if plot:
+        check_destination(plot, force=force)
+    fit = work()
+    if plot:
+        from hil.plots.fits import figure
+
+        save(figure(name, fit), plot, force=force)
+    if as_json:
+        print_json(fit.summary)
+    else:
+        out = console()
+        if fit.summary["simulated"]:
+            out.print("SIMULATED DATA", style="bold magenta")
+        for line in findings(name, fit.summary):
+            out.print(line, soft_wrap=not out.is_terminal)
+    for text in fit.summary["warnings"]:
+        warn(text)
+    if plot:
+        note(f"Drew {plot}")
