@@ -119,13 +119,12 @@ def width_fault(
 
 def check_ending(text: str, rows: Rows) -> list[str]:
     """Refuse a file that stops inside its last number, or warn if that cannot be ruled out."""
-    if not rows.texts[-1][-1:].isdigit() and rows.texts[-1][-1:] not in ".,eE+-":
-        return []
-    if not text.endswith(rows.texts[-1]):
+    if not re.search(r"[\d.,]$", text[-1:]) or not text.endswith(rows.texts[-1]):
         return []
     # The length of each row's last number, from its decimal mark on.
-    ends = (re.search(r"[.,]\d*(?:[eE][+-]?\d*)?$", row.rstrip()[-40:]) for row in rows.texts[-50:])
-    *others, last = (len(end[0]) if end else 0 for end in ends)
+    tails = (row.rstrip()[-40:] for row in rows.texts[-50:])
+    ends = (re.search(r"(?:[.,]\d*(?:[eE][+-]?\d+)?|(?<=\d))$", tail) for tail in tails)
+    *others, last = [len(end[0]) for end in ends if end] or [0]
     if len(others) >= 8 and last < min(others):
         raise rows.fault(
             -1,

@@ -48,6 +48,7 @@ _BY_HEADING = {
 _LIMITS = {"min", "max", "limit", "nominal"}
 _DELIMITERS = ",;\t|"
 _MAX_TITLE_LINES = 100
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\0-\x1f\x7f-\x9f]")  # a terminal would obey these
 _EMPTY = re.compile(r"[-:]*|n/?a|none", re.IGNORECASE)
 
 
@@ -89,6 +90,8 @@ def has_headings(text: str) -> bool:
 
 
 def read_rows(text: str, source: str) -> list[Row]:
+    if not text.strip():
+        raise InputError(f"{source} is empty. Begin it with: quantity,from,to,min,max,window")
     found = _find_headings(text)
     if found is None:
         raise InputError(
@@ -164,7 +167,7 @@ def _all_lines(text: str, delimiter: str, source: str) -> list[Line]:
                     f"{source}, line {number}: a quote is opened and takes in the rows below. "
                     "Close it."
                 )
-            lines.append((number, [" ".join(cell.split()) for cell in cells]))
+            lines.append((number, [" ".join(_CONTROL.sub(" ", cell).split()) for cell in cells]))
     except csv.Error:
         raise InputError(f"{source} has a cell that is too long. Check its quotes.") from None
     return lines

@@ -1,6 +1,7 @@
 """Where a table of traces has its headings and its data, and what separates its cells."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hil import units
@@ -11,9 +12,12 @@ from hil.limits import MAX_COLUMNS
 from hil.numerals import NUMBER, tidy
 
 _DELIMITERS = ("\t", ";", "|", ",", None)
-_COMMENT = ("!", "#", "%", "//", '"#', '"!')
+_FILLER = ' \t,;|"\xa0'
+# A comment or a rule, but not a spreadsheet's #DIV/0! or #N/A.
+_ASIDE = re.compile(r'\s*"?(?:[!%`]|//|#(?![A-Z/0]+[!?]|N/A)|[-=:|+\s]+$)')
 _VALUE = re.compile(rf"[\"']?{NUMBER} ?([A-Za-z°]*)[\"']?")
-_MAX_PREAMBLE_LINES = 5000
+_MAX_PREAMBLE_LINES = 2000
+_MAX_LINE_CHARACTERS = 50 * MAX_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -27,21 +31,24 @@ class Layout:
 
 def find_layout(text: str, source: str) -> Layout:
     """Titles, comments and an analyzer's settings above the headings are passed over."""
-    rows = content_rows(text, source, blank=' \t,;|"\xa0')
-    head = rows.texts[:_MAX_PREAMBLE_LINES]
-    for start, line in enumerate(head):
-        for delimiter in _DELIMITERS:
-            if _is_data(line, delimiter) and (layout := _below_heading(rows, start, delimiter)):
-                return layout
-        if start >= 50 and all(
-            any(_is_data(t, d) for d in _DELIMITERS) for t in head[start - 9 : start]
-        ):
+    rows = content_rows(text, source, blank=_FILLER)
+    head = rows[:_MAX_PREAMBLE_LINES]
+    found = None
+    for candidate in _candidates(head):
+        # A setting such as `Frequency unit,GHz` looks like headings, but names no values.
+        names_values = any(c.role not in (None, "frequency") for c in candidate.columns)
+        if names_values or found is None:
+            found = candidate
+        if names_values:
             break
-    if any(_is_data(line, delimiter) for line in head for delimiter in _DELIMITERS):
+    if found:
+        data = _data(rows, rows.lines.index(found.data.lines[0]))
+        return Layout(found.columns, found.delimiter, found.suffixes, found.heading, data)
+    if any(_is_data(line, delimiter) for line in head.texts for delimiter in _DELIMITERS):
         raise InputError(
-            f"{source}: no heading names a frequency column, so the columns and their units are "
-            "unknown. Put a line such as 'Frequency (GHz),S21 (dB)' just above the numbers, "
-            "with the same separator as they have."
+            f"{source}: no line of headings names a frequency column and a column of values. "
+            "Put one such as 'Frequency (GHz),S21 (dB)' just above the numbers, with the same "
+            "separator as they have."
         )
     raise InputError(
         f"{source} holds no rows of numbers. It should be Touchstone, CITI, or a table with "
@@ -49,99 +56,98 @@ def find_layout(text: str, source: str) -> Layout:
     )
 
 
-def _is_data(line: str, delimiter: str | None) -> bool:
-    if line.lstrip().startswith(_COMMENT):
-        return False
-    cells = [tidy(cell[:100]) for cell in cells_of(line[:5000], delimiter)]
-    filled = [cell for cell in cells if cell]
-    numbers = sum(
-        bool(_VALUE.fullmatch(cell)) or cell.lower() in ("nan", "-inf") for cell in filled
-    )
-    return len(cells) > 1 and numbers > 0 and 2 * numbers >= len(filled)
-
-
-def _below_heading(rows: Rows, start: int, delimiter: str | None) -> Layout | None:
-    """The layout, if the data begin at `start` and headings stand just above them."""
-    first = cells_of(rows.texts[start], delimiter)
-    if len(first) > MAX_COLUMNS:
-        raise rows.fault(start, f"more than the limit of {MAX_COLUMNS:,} columns. Export fewer.")
-    suffixes = {
-        index: value[1]
-        for index, cell in enumerate(first)
-        if (value := _VALUE.fullmatch(tidy(cell[:100]))) and units.dimension_of(value[1])
-    }
-    below: list[str] = []
-    for row in range(start - 1, max(start - 4, -1), -1):
-        if _is_data(rows.texts[row], delimiter):
-            break
-        headings = _headings(rows.texts[row], delimiter)
-        if (
-            _are_units(headings)
-            and row
-            and not below
-            and _names_frequency(rows, row - 1, delimiter)
-        ):
-            below = headings
+def _candidates(rows: Rows) -> Iterator[Layout]:
+    """Each line that names a frequency and has numbers below it, with the first row of those."""
+    content = [index for index, text in enumerate(rows.texts) if not _ASIDE.match(text)]
+    for row, line in enumerate(rows.texts):
+        if not re.search(r"freq|hz|stimulus|\bf\b", tidy(line[:1000]), re.IGNORECASE):
             continue
-        extras = dict(enumerate(below)) | suffixes
-        columns = [
-            read_heading(f"{heading} ({extras[index]})" if extras.get(index) else heading)
-            for index, heading in enumerate(headings)
-        ]
-        if len(columns) > 1 and any(column.role == "frequency" for column in columns):
-            _check_suffixes(headings, suffixes, rows, start)
-            return Layout(
-                columns, delimiter, suffixes, rows[row : row + 1], _data(rows, row, start)
-            )
-    return None
+        below = [index for index in content if index > row][:2]
+        if _ASIDE.match(line) and below and below[0] - row > 3:
+            continue
+        for delimiter in _DELIMITERS:
+            if len(line) > _MAX_LINE_CHARACTERS or line.count(delimiter or "\t") > 2 * MAX_COLUMNS:
+                raise rows.fault(
+                    row, f"more than the limit of {MAX_COLUMNS:,} columns. Export fewer."
+                )
+            if below and (layout := _layout(rows, row, below, delimiter)):
+                yield layout
+                break
 
 
-def _names_frequency(rows: Rows, row: int, delimiter: str | None) -> bool:
+def _layout(rows: Rows, row: int, below: list[int], delimiter: str | None) -> Layout | None:
     headings = _headings(rows.texts[row], delimiter)
-    return len(headings) > 1 and any(read_heading(h).role == "frequency" for h in headings)
+    if len(headings) < 2 or _is_data(rows.texts[row], delimiter):
+        return None
+    stated = _headings(rows.texts[below[0]], delimiter)
+    has_unit_row = len(below) > 1 and _are_units(stated)
+    start = below[has_unit_row]
+    cells = [tidy(cell[:100]) for cell in cells_of(rows.texts[start], delimiter)[: 2 * MAX_COLUMNS]]
+    values = {index: value for index, cell in enumerate(cells) if (value := _VALUE.fullmatch(cell))}
+    if len(cells) < 2 or not values:
+        return None
+    suffixes = {index: value[1] for index, value in values.items() if units.dimension_of(value[1])}
+    extras = (dict(enumerate(stated)) if has_unit_row else {}) | suffixes
+    columns = []
+    for index, heading in enumerate(headings):
+        column, extra = read_heading(heading), extras.get(index, "").strip("()[]")
+        if column.unit and extra and column.unit.lower() != extra.lower():
+            raise rows.fault(
+                start, f"the heading says {column.unit} but the cell does not. Mend one."
+            )
+        columns.append(read_heading(f"{heading} ({extra})") if extra else column)
+    if not any(column.role == "frequency" for column in columns):
+        return None
+    return Layout(columns, delimiter, suffixes, rows[row : row + 1], rows[start : start + 1])
+
+
+def _is_data(line: str, delimiter: str | None) -> bool:
+    cells = [tidy(cell[:100]) for cell in cells_of(line[:1000], delimiter) if cell.strip()]
+    numbers = sum(bool(_VALUE.fullmatch(cell)) for cell in cells)
+    return numbers > 0 and 2 * numbers >= len(cells) and not _ASIDE.match(line)
 
 
 def _are_units(headings: list[str]) -> bool:
-    return all(units.dimension_of(h.strip("()[]")) or len(h.strip("()[]")) < 2 for h in headings)
-
-
-def _check_suffixes(headings: list[str], suffixes: dict[int, str], rows: Rows, start: int) -> None:
-    for index, heading in enumerate(headings):
-        stated = read_heading(heading).unit
-        if stated and suffixes.get(index, stated).lower() != stated.lower():
-            raise rows.fault(start, f"the heading says {stated} but the cell does not. Mend one.")
+    words = [heading.strip("()[]") for heading in headings]
+    known = [bool(units.dimension_of(word)) for word in words]
+    return any(known) and all(
+        is_unit or word in ("", "-") for is_unit, word in zip(known, words, strict=True)
+    )
 
 
 def _headings(line: str, delimiter: str | None) -> list[str]:
     """Split a line, but not inside quotes or brackets, nor inside a name such as S2,1."""
-    line = re.sub(r"^ *(?:[!#%]+|//) *", "", line)
+    line = re.sub(r"^ *(?:[!#%]+|//) *(?=[^,;|\t ])", "", line)
     if delimiter is None:
-        line = line.strip()
-        cells = re.split(r"\s{2,}|\t", line)
+        cells = re.split(r"\s{2,}|\t", line.strip())
         if len(cells) == 1:
-            cells = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^()\[\]]*[)\]])*', line)
+            cells = re.findall(r'"[^"]{0,200}"|\S+(?:\s+[(\[][^()\[\]]*[)\]])*', line)
     else:
-        part = rf'"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|(?<=[Ss]\d),(?=\d)|[^{delimiter}]'
-        cells = re.findall(rf"((?:{part})*)[{delimiter}]", line[:500_000] + delimiter)
-    cells = [cell.strip().removeprefix('"').removesuffix('"').strip() for cell in cells]
+        part = rf'"[^"]{{0,200}}"|\([^()]*\)|\[[^\[\]]*\]|(?<=[Ss]\d),(?=\d)|[^{delimiter}]'
+        cells = re.findall(rf"((?:{part})*+)[{delimiter}]", line + delimiter)
+    cells = [cell.replace('"', "").strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
 
 
-def _data(rows: Rows, heading: int, start: int) -> Rows:
+def _data(rows: Rows, start: int) -> Rows:
     """The rows from `start` on, without comments, up to the END that answers a BEGIN."""
-    kept = [i for i in range(start, len(rows)) if not rows.texts[i].lstrip().startswith(_COMMENT)]
+    kept = [
+        index
+        for index, text in enumerate(rows.texts[start:], start)
+        if text[0].isdigit() or not _ASIDE.match(text)
+    ]
     data = Rows(rows.source, [rows.texts[i] for i in kept], [rows.lines[i] for i in kept])
     ends = [
         index
         for index, text in enumerate(data.texts)
-        if text[0] in 'Ee "' and text.strip(' \t,;|"').upper() == "END"
+        if not text[0].isdigit() and re.match(r"END\b", text.strip(_FILLER), re.IGNORECASE)
     ]
     if ends and ends[0] < len(data) - 1:
         raise data.fault(ends[0] + 1, "a second set of data begins here. Export one to a file.")
-    if not ends and any(
-        t.strip(' "').upper().startswith("BEGIN ") for t in rows.texts[:heading][-1:]
-    ):
+    if ends == [0]:
+        raise data.fault(0, "END comes before any data. Export the file again.")
+    if not ends and any(re.match(r"BEGIN\b", text.strip(_FILLER)) for text in rows.texts[:start]):
         raise data.fault(-1, "END is missing, so the file seems cut short. Save or copy it again.")
     return data[:-1] if ends else data

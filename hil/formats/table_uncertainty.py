@@ -11,6 +11,7 @@ from hil.formats.columns import Column
 from hil.formats.rows import Rows
 from hil.formats.text import quoted
 from hil.formats.values import readings
+from hil.numerals import tidy
 from models.arrays import Complex, Real
 from procedures.network import Path, Term
 
@@ -60,7 +61,9 @@ def _coverage_factor(column: Column, notes: list[str]) -> float:
         return float(stated[1])
     if "expanded" in column.words:
         return 2.0
-    if "standard" not in column.words and not re.search(r"(?<![A-Za-z])u ?[(_]", column.heading):
+    if "standard" not in column.words and not re.search(
+        r"(?<![A-Za-z])u ?[(_]", tidy(column.heading)
+    ):
         notes.append(
             f"{quoted(column.heading)} is taken as a standard uncertainty. "
             "If it is expanded, add 'k=2' to the heading."

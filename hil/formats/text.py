@@ -27,6 +27,11 @@ _NOT_TEXT = {
     b"\x1f\x8b": "a gzip archive",
 }
 
+# Bytes that are not UTF-8, as "surrogateescape" keeps them. Western words have few in a row.
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_FOREIGN_WORD = re.compile("[\udca1-\udcff][^\0-\x7f]{3}|[\udc81\udc83\udc8d\udc8f\udc90\udc9d]")
+_WINDOWS_1252 = bytes(range(256)).decode("cp1252", errors="replace")
+
 
 def read_text(path: Path, limit: int = MAX_YAML_BYTES) -> str:
     """A file's text, with LF line ends. `limit` is the largest size in bytes."""
@@ -58,16 +63,16 @@ def read_bytes(path: Path, limit: int) -> bytes:
     )
 
 
-def decode(data: bytes, source: object) -> str:
+def decode(data: bytes, source: object, *, numbers_only: bool = False) -> str:
     """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252.
 
-    Digits, signs and keywords are the same in every code page, so the last choice can spoil
-    an accented letter in a note but never a number.
+    Digits, signs and keywords are the same in every code page. Words are not, so text that is
+    plainly in another one is refused, unless the file is read for its `numbers_only`.
     """
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise InputError(f"{source} is {kind}, not plain text. Save or export it as text.")
-    text = _characters(data, source).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
+    text = _characters(data, source, numbers_only).rstrip("\x1a")  # DOS ends a file with Ctrl-Z
     if "\0" in text:
         if "\0" not in text.rstrip("\0"):
             raise InputError(
@@ -93,7 +98,7 @@ def quoted(text: object) -> str:
     return "'" + "".join(c if c.isprintable() else "?" for c in shown) + "'"
 
 
-def _characters(data: bytes, source: object) -> str:
+def _characters(data: bytes, source: object, numbers_only: bool) -> str:
     wide = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
     if wide:
         try:
@@ -106,7 +111,15 @@ def _characters(data: bytes, source: object) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = data.decode("utf-8-sig", errors="surrogateescape")
+    if not numbers_only:
+        for number, line in enumerate(plain_lines(text).split("\n"), 1):
+            if _FOREIGN_WORD.search(line) and not line.lstrip().startswith("#"):
+                raise InputError(
+                    f"{source}, line {number}: the text is in a code page that cannot be told from "
+                    "others. Save the file as UTF-8 (in Excel, 'CSV UTF-8')."
+                )
+    return _STRAY_BYTE.sub(lambda byte: _WINDOWS_1252[ord(byte[0]) - 0xDC00], text)
 
 
 def _unmarked(data: bytes) -> str | None:

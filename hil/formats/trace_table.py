@@ -22,6 +22,9 @@ from procedures.network import Path, path_name
 _LEVELS: tuple[Role, ...] = ("db", "mag", "loss", "vswr")
 _VALUES: tuple[Role, ...] = ("re", "im", *_LEVELS, "deg", "rad")
 _ONLY_HERTZ = 1e9  # from here on, a frequency without a unit can be in no other
+_RECEIVER = re.compile(
+    r"\b(?:[A-Da-d][1-4]?|R[1-4]?)[,/_] ?[A-DRa-d]?[1-4]|\b[ABR]\b|\b[ab][1-4]\b"
+)
 _GAIN_DB = 0.5
 _HEADING_CURE = "Head each column like 'S21 (dB)', 'S21 (deg)', 'S11 re' or 'Insertion loss (dB)'."
 
@@ -74,7 +77,7 @@ def _identified(layout: Layout, notes: list[str]) -> list[Column]:
 
     paths = {column.path for column in columns if column.role in _VALUES and column.path}
     bare = [column for column in columns if column.role in _VALUES and not column.path]
-    if not paths and bare and not any(re.search(r'"|\d', column.heading) for column in bare):
+    if not paths and bare and not any(_RECEIVER.search(column.heading) for column in bare):
         paths = {_path_in_file_name(layout) or (2, 1)}
         notes.append(
             f"{quoted(bare[0].heading)} does not name a parameter, and is taken as "
@@ -89,6 +92,10 @@ def _identified(layout: Layout, notes: list[str]) -> list[Column]:
         ]
     columns = [c if c.path or c.role == "frequency" else replace(c, role=None) for c in columns]
     unused = quoted(", ".join(c.heading for c in columns if c.heading and _is_news(c)))
+    if not paths and any(_RECEIVER.search(column.heading) for column in bare):
+        raise layout.heading.fault(
+            0, f"these are receiver readings, not S-parameters: {unused}. Export S-parameters."
+        )
     if not paths:
         raise layout.heading.fault(
             0, f"no column is an S-parameter with its format: {unused}. {_HEADING_CURE}"

@@ -94,4 +94,4 @@ def _text_of(path: Path) -> str:
                 f"{path} has {len(sheets)} sheets. Save the one with the trace as CSV."
             )
         return "".join(sheets.values())
-    return decode(data, path)
+    return decode(data, path, numbers_only=True)
