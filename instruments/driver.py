@@ -109,7 +109,7 @@ class SourceDriver(Driver):
         super().__init__(transport, identity)
         self.level_dbm: float | None = None  # None until `configure` has succeeded
         self.rf_is_on = False  # as last ordered through this driver
-        self._rf_off_tried = False
+        self.rf_off_is_due = True  # false once it has been tried, until RF may have gone on again
 
     @abstractmethod
     def switch_rf(self, on: bool) -> None:
@@ -120,7 +120,7 @@ class SourceDriver(Driver):
             raise InstrumentError(
                 f"{self.transport}: RF stays off until a level has been set. Call configure first."
             )
-        self._rf_off_tried = False
+        self.rf_off_is_due = True
         self.switch_rf(True)
         self.rf_is_on = True
 
@@ -131,18 +131,18 @@ class SourceDriver(Driver):
             try:
                 with link.hurried(limit_s):
                     self.switch_rf(False)
-                self._rf_off_tried = True
+                self.rf_off_is_due = False
                 return
             except TransientError as error:
                 failure, link.in_step = error, False
-        self._rf_off_tried = True
+        self.rf_off_is_due = False
         raise InstrumentError(
             f"{failure} RF may still be on: switch it off at the instrument."
         ) from failure
 
     def close(self) -> None:
         try:
-            if not self._rf_off_tried:
+            if self.rf_off_is_due:
                 self.rf_off()
             if self.transport.in_step:
                 self._hand_back_quietly()

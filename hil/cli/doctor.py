@@ -1,5 +1,6 @@
 """hil doctor"""
 
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -56,28 +57,23 @@ def _as_json(diagnosis: "Diagnosis") -> dict[str, Any]:
 
 
 def _show(diagnosis: "Diagnosis") -> None:
-    from rich.padding import Padding
-    from rich.table import Table
     from rich.text import Text
 
-    out = console()
+    say = partial(console().print, soft_wrap=True)
 
-    def show(findings: "list[Finding]", indent: int) -> None:
-        grid = Table.grid(padding=(0, 1))
+    def show(findings: "list[Finding]", indent: str) -> None:
         for finding in findings:
-            grid.add_row(Text(f"{finding.level}:", _STYLES[finding.level]), Text(finding.text))
-        if findings:
-            out.print(Padding(grid, (0, 0, 0, indent), expand=False))
+            say(Text.assemble(indent, (finding.level, _STYLES[finding.level]), ": ", finding.text))
 
-    out.print(f"VISA backend: {diagnosis.backend or 'none'}")
-    show(diagnosis.findings, 0)
+    say(f"VISA backend: {diagnosis.backend or 'none'}")
+    show(diagnosis.findings, "")
     for each in diagnosis.instruments:
         status = _status(each.findings)
         heading = Text.assemble((each.role, "bold"), f" at {each.address}: ")
-        out.print(Text("\n") + heading + Text(status, _STYLES[status]))
+        say(Text("\n") + heading + Text(status, _STYLES[status]))
         if each.identity:
             printable = "".join(filter(str.isprintable, each.identity.text[:120]))
-            out.print(f"  {printable} (driver {each.driver})")
-        show(each.findings, 2)
+            say(f"  {printable} (driver {each.driver})")
+        show(each.findings, "  ")
     ready = _status(diagnosis.all_findings) != "error"
-    out.print("\nThe bench is ready." if ready else "\nThe bench is not ready.", style="bold")
+    say("\nThe bench is ready." if ready else "\nThe bench is not ready.", style="bold")

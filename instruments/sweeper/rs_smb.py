@@ -19,6 +19,7 @@ class RsSmb(ScpiSweeper):
     output = "OUTP:STAT"
     frequency = "SOUR:FREQ:CW"
     level = "SOUR:POW:POW"
+    least_settling_s = 0.004  # it is not confirmed that *OPC? waits for the synthesizer
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:
         super().__init__(transport, identity)
@@ -44,7 +45,7 @@ class RsSmb(ScpiSweeper):
     def levelled(self) -> bool | None:
         """No status bit says so. Any standing fault counts against the output."""
         if self._faults_query is None:
-            return None
+            return super().levelled()
         reply = self.transport.query(self._faults_query)
         if not re.match(r'[+-]?\d+ *(,|$)|"*$', reply):
             raise self.transport.garbled(self._faults_query, reply)

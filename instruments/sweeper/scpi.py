@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from instruments.driver import digits
+from instruments.driver import QueuedError, digits
 from instruments.scpi import ScpiSource
 from instruments.sweeper.base import SweeperDriver
 
@@ -18,6 +18,17 @@ class ScpiSweeper(ScpiSource, SweeperDriver):
         "FREQ:OFFS": "0",
         "POW:OFFS": "0",
     }
+    least_settling_s: ClassVar[float] = 0.0  # from the command, where nothing else shows it
+
+    _reported_unlevelled = False
+
+    def drain_errors(self, first: str | None = None) -> list[QueuedError]:
+        """An unlevelled output is no fault of the command: `levelled` reports it."""
+        errors = super().drain_errors(first)
+        others = [error for error in errors if "unlevel" not in error.text.lower()]
+        if len(others) < len(errors):
+            self._reported_unlevelled = True
+        return others
 
     def preset(self) -> None:
         self.send("*RST", f"{self.output} 0")
@@ -34,7 +45,9 @@ class ScpiSweeper(ScpiSource, SweeperDriver):
 
     def tune(self, frequency_hz: float) -> float:
         self.check_frequency(frequency_hz)
+        clock, self._reported_unlevelled = self.transport.clock, False
         self.send(f"{self.frequency} {digits(frequency_hz)}")
+        earliest_s = clock.now() + self.least_settling_s
         status = ["STAT:OPER:COND?"] if self.settling_bit else []
         (_, reply, *state), errors = self.ask("*OPC?", f"{self.frequency}?", *status)
         got_hz = self.number(f"{self.frequency}?", reply)
@@ -42,10 +55,11 @@ class ScpiSweeper(ScpiSource, SweeperDriver):
         self.raise_for(errors, "when the frequency was set")
         if state and not self._settled(*state):
             self.transport.poll(self._settled, "settling", limit_s=self.transport.timeout_s)
+        clock.sleep(max(0.0, earliest_s - clock.now()))
         return got_hz
 
     def levelled(self) -> bool | None:
-        return None
+        return False if self._reported_unlevelled else None
 
     def _settled(self, reply: str | None = None) -> bool:
         return not int(self.number("STAT:OPER:COND?", reply)) & self.settling_bit

@@ -1,5 +1,6 @@
 """What HP's analyzers from before SCPI share: mnemonics, FORM2 blocks, and often no RF switch."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +12,7 @@ from instruments.vna.base import Trace, VnaDriver
 if TYPE_CHECKING:
     from instruments.transport import Transport
 
-_LOW_LEVELS_DBM = (-110, -85, -70, -65, -55, -40, -30, -20, -15, -10, -5)
+_LOW_LEVELS_DBM = (-110, -85, -75, -65, -55, -40, -30, -20, -15, -10, -5, 0)
 
 
 class HpVna(VnaDriver):
@@ -58,9 +59,9 @@ class HpVna(VnaDriver):
 
     def _find_floor(self) -> float:
         """Turn the level down as far as it goes, whether the model clamps a value or refuses it."""
-        for tried_dbm in _LOW_LEVELS_DBM:
+        for tried_dbm, next_dbm in pairwise(_LOW_LEVELS_DBM):
             level_dbm = self.set_level(tried_dbm)
-            if level_dbm <= tried_dbm + 0.1:
+            if level_dbm <= next_dbm:
                 self.drain_errors()
                 return level_dbm
         self.drain_errors()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from instruments.driver import QueuedError
 from instruments.roles import Identity, Limits, Stimulus, SweepSetup
 from instruments.vna.base import Trace
 from instruments.vna.hp import HpVna
@@ -27,6 +28,8 @@ class Hp8510(HpVna):
     def __init__(self, transport: "Transport", identity: Identity) -> None:
         super().__init__(transport, identity)
         self._found = self._read_grid()
+        self._correction_lost = False  # whatever the queue said is from before
+        self._lost_at_first_sweep: bool | None = None
 
     @classmethod
     def parse_identity(cls, text: str) -> Identity:
@@ -35,6 +38,14 @@ class Hp8510(HpVna):
         if not match:
             return super().parse_identity(text)
         return Identity("HP", match[1], "", match[2].strip(), text)
+
+    def drain_errors(self, first: str | None = None) -> list[QueuedError]:
+        """A caution in the queue is the only sign that its correction has gone off."""
+        errors = super().drain_errors(first)
+        others = [error for error in errors if "CORRECTION" not in error.text.upper()]
+        if len(others) < len(errors):
+            self._correction_lost = True
+        return others
 
     def set_up(self, stimulus: Stimulus, corrected: bool) -> SweepSetup:
         wanted = replace(stimulus, if_bandwidth_hz=_NOMINAL_BANDWIDTH_HZ)
@@ -47,11 +58,14 @@ class Hp8510(HpVna):
             wanted, start_hz=start_hz, stop_hz=stop_hz, points=points, power_dbm=power_dbm
         )
         self.confirm(wanted, got, self.drain_errors())
-        return SweepSetup(got, np.linspace(start_hz, stop_hz, points), "unknown", None)
+        axis = np.linspace(start_hz, stop_hz, points)
+        return SweepSetup(got, axis, "off" if self._correction_lost else "unknown", None)
 
     def sweep(self) -> dict[str, Trace]:
         """Whole sweeps are averaged here: how many the analyzer needs to is not confirmed."""
         stimulus = self.setup.stimulus
+        if self._lost_at_first_sweep is None:
+            self._lost_at_first_sweep = self.setup.correction == "off"
         traces = {}
         for parameter in self.parameters:
             self.transport.write(f"{parameter};")
@@ -59,9 +73,12 @@ class Hp8510(HpVna):
             for _ in range(stimulus.averages - 1):
                 total += self._single_sweep()
             traces[parameter] = total / stimulus.averages
-        self.raise_for(self.drain_errors(), "during the sweep")
         if self._read_grid() != (stimulus.start_hz, stimulus.stop_hz, stimulus.points):
             raise self.changed_meanwhile("sweep settings")
+        errors = self.drain_errors()
+        if self._correction_lost != self._lost_at_first_sweep:
+            raise self.changed_meanwhile("error correction")
+        self.raise_for(errors, "during the sweep")
         return traces
 
     def hand_back(self) -> None:

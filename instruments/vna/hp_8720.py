@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from instruments.driver import digits
+from instruments.errors import NoReplyError
 from instruments.roles import Identity, Limits, Stimulus, SweepSetup
 from instruments.vna.base import PARAMETERS, Axis, Trace
 from instruments.vna.hp import HpVna
@@ -25,7 +26,7 @@ class Hp8720(HpVna):
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:
         super().__init__(transport, identity)
-        self.switches_rf = "8753E" in identity.model
+        self.switches_rf = self._has_rf_switch()
         self._found = self._read_stimulus(self.setting("POWE"))
         self._found_continuous = self._flag("CONT")
         self._found_parameter = next((name for name in PARAMETERS if self._flag(name)), None)
@@ -72,9 +73,9 @@ class Hp8720(HpVna):
             traces[parameter] = self.read_trace()
             if self._flag("CORR") != self._corrected[parameter]:
                 raise self.changed_meanwhile("error correction")
-        self.raise_for(self.drain_errors(), "during the sweep")
         if self._read_stimulus(setup.stimulus.power_dbm) != setup.stimulus:
             raise self.changed_meanwhile("sweep settings")
+        self.raise_for(self.drain_errors(), "during the sweep")
         return traces
 
     def switch_rf(self, on: bool) -> None:
@@ -96,6 +97,17 @@ class Hp8720(HpVna):
         if self._found_continuous:
             self.transport.write("CONT;")
         self.raise_for(self.drain_errors(), "while its settings were put back")
+
+    def _has_rf_switch(self) -> bool:
+        """Later models have one. The others take the query for a syntax error."""
+        try:
+            with self.transport.hurried(1.0):
+                self._flag("SOUP")
+        except NoReplyError:
+            if not self.drain_errors():
+                raise
+            return False
+        return True
 
     def _set_stimulus(self, stimulus: Stimulus) -> None:
         self.set_span(stimulus.start_hz, stimulus.stop_hz, " HZ")

@@ -39,7 +39,7 @@ class KeysightPna(NamedTraceVna):
         else:
             self.send(f"{_MODE} SING")
         self.transport.poll(self._holds, "the sweep", limit_s=limit_s, least_s=least_s)
-        self.ask_checked("*OPC?", during="during the sweep")
+        self.send("*WAI")
 
     def read_correction(self, on: bool, got: Stimulus) -> Correction:
         """The channel says "on" if any trace is corrected, so ask each of ours."""

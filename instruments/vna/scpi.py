@@ -135,9 +135,8 @@ class ScpiVna(ScpiSource, VnaDriver):
     def _acquire(self, parameters: Sequence[str]) -> dict[str, Trace]:
         setup = self.setup
         averages, points = setup.stimulus.averages, setup.stimulus.points
-        self.run_sweep(
-            self.sweep_limit_s(setup.sweep_time_s, averages), averages * (setup.sweep_time_s or 0)
-        )
+        pass_s = setup.sweep_time_s or points / setup.stimulus.if_bandwidth_hz
+        self.run_sweep(self.sweep_limit_s(pass_s, averages), averages * pass_s)
         traces = {}
         for parameter in parameters:
             self.send(self.select(parameter))

@@ -64,13 +64,13 @@ def configured_pna(indicator="INT"):
     return script, vna, setup
 
 
-PNA_SWEEP = f"""
+PNA_SWEEP = """
     ABOR
     SENS1:AVER:CLE
     SENS1:SWE:MODE GRO
     SENS1:SWE:MODE? -> GRO
     SENS1:SWE:MODE? -> HOLD
-    *OPC?;:SYST:ERR? -> +1;{OK}
+    *WAI
     CALC1:PAR:SEL 'hil_S21'
     CALC1:DATA? SDATA -> $trace"""
 PNA_CHECK = f"\n{BWID};:SENS1:CORR:STAT?;:OUTP?;:SYST:ERR? -> "
@@ -259,6 +259,7 @@ def test_hp_8753():
     script.expect(f"""
         OUTPIDEN; -> HEWLETT PACKARD,8753E,0,7.10
         {no_errors}
+        SOUP?; -> 1
         POWE?; -> 0
         {stimulus}
         CONT?; -> 1
@@ -292,8 +293,8 @@ def test_hp_8753():
         AVERREST;OPC?;NUMG 16; -> 1
         FORM2;OUTPDATA; -> $trace
         CORR?; -> 1
-        {no_errors}
         {stimulus}
+        {no_errors}
         SOUP0;
         SOUP?; -> 0
         """,
@@ -344,8 +345,8 @@ def test_hp_8510():
         SING;
         OUTPSTAT; -> 0,0
         FORM2;OUTPDATA; -> $second
-        {no_errors}
         {grid}
+        {no_errors}
         POWE -110;
         POWE;OUTPACTI; -> -1.1E+02
         {no_errors}

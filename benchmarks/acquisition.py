@@ -1,0 +1,94 @@
+"""The PNA driver against a bare pyvisa script, with 1 ms added to each round trip.
+
+Both are connected beforehand, to a simulated PNA in another process whose sweeps take no time.
+Each sets up a two-port sweep, switches RF on, takes it, and switches RF off. The script has the
+two things that cost a naive one dearly already put right: Nagle's algorithm and text transfer.
+"""
+
+import socket
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+import numpy as np
+import pyvisa
+
+from benchmarks.harness import Ratio, best_times
+from instruments.registry import open_instrument
+from instruments.roles import Stimulus
+
+PARAMETERS = ("S11", "S21", "S12", "S22")
+GOAL = 1.1
+
+
+@contextmanager
+def _served_pna() -> Iterator[str]:
+    command = [sys.executable, "-m", "hil", "sim", "serve", "sim-ideal", "--port", "0"]
+    with subprocess.Popen(
+        [*command, "--delay", "1 ms"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
+        try:
+            assert server.stdout
+            yield server.stdout.readline().split()[1]
+        finally:
+            server.terminate()
+
+
+def _bare_session(manager: Any, address: str) -> Any:
+    pna = manager.open_resource(address, read_termination="\n", write_termination="\n")
+    pna.timeout = 30_000
+    backend_socket = pna.visalib.sessions[pna.session].interface
+    backend_socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    for name in PARAMETERS:
+        pna.write(f"CALC1:PAR:DEF:EXT '{name}','{name}'")
+    return pna
+
+
+def _bare(pna: Any, points: int) -> list[Any]:
+    def numbers(query: str) -> Any:
+        return pna.query_binary_values(query, "d", container=np.ndarray)
+
+    pna.write(
+        f"FORM REAL,64;:FORM:BORD SWAP;:TRIG:SOUR IMM;:SENS1:SWE:MODE HOLD;TYPE LIN;POIN {points};"
+        ":SENS1:FREQ:STAR 26.5e9;STOP 40e9;:SENS1:BWID 1000;AVER OFF;:SOUR:POW -10;:OUTP ON"
+    )
+    pna.query("SENS1:SWE:MODE SING;*OPC?")
+    data = [numbers("SENS1:X?")]
+    for name in PARAMETERS:
+        data.append(numbers(f"CALC1:PAR:SEL '{name}';:CALC1:DATA? SDATA").view(complex))
+    if not pna.query("OUTP OFF;:SENS1:CORR:STAT?;:SYST:ERR?").startswith("1;+0"):
+        raise RuntimeError("the bare script failed")
+    return data
+
+
+def _driven(vna: Any, points: int) -> list[Any]:
+    setup = vna.configure(Stimulus(26.5e9, 40e9, points, 1000, -10), PARAMETERS, corrected=True)
+    vna.rf_on()
+    traces = vna.sweep()
+    vna.rf_off()
+    return [setup.frequency_hz, *traces.values()]
+
+
+def _compare(vna: Any, pna: Any, points: int) -> Ratio:
+    np.testing.assert_array_equal(_driven(vna, points), _bare(pna, points))
+    ours_s, bare_s = best_times(lambda: _driven(vna, points), lambda: _bare(pna, points), rounds=15)
+    return Ratio(
+        f"Acquiring 2 ports at {points:,} points, with 1 ms added per round trip",
+        "the shortest correct bare pyvisa script (7 round trips; the driver reads its settings "
+        "and RF state back, and makes 11)",
+        f"at most {GOAL} × its time",
+        f"{ours_s / bare_s:.2f} × ({1e3 * ours_s:.0f} ms against {1e3 * bare_s:.0f} ms)",
+        ours_s <= GOAL * bare_s,
+    )
+
+
+def measure() -> list[Ratio]:
+    manager = pyvisa.ResourceManager("@py")
+    with (
+        _served_pna() as address,
+        closing(_bare_session(manager, address)) as pna,
+        closing(open_instrument(address, "vna", manager=manager, log=[])) as vna,
+    ):
+        return [_compare(vna, pna, points) for points in (20001, 201)]

@@ -1,0 +1,299 @@
+"""Analyzer drivers against the simulated truth: strange states, variants, faults and Ctrl-C."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hil.sim.profile import load_profile
+from instruments.errors import InstrumentError, SettingError, TransientError
+from procedures.connection import Connection
+from tests.support.driven import FAMILIES, PARAMETERS, SERVED, STIMULUS, Isolator, driven, links
+
+NAMES = FAMILIES["vna"]
+SCPI = NAMES[:4]
+EVERY_LINK = [(name, link) for name in NAMES for link in links(name)]
+# Each family on its usual link, and a SCPI one on a bus too, where recovery is a device clear.
+RECOVERING = [*((name, None) for name in NAMES), ("keysight-pna", "GPIB INSTR")]
+CALIBRATED = {"calibrated_span": {"start": "9 GHz", "stop": "13 GHz"}}
+
+
+def measure(vna, stimulus=STIMULUS, corrected=True, parameters=PARAMETERS):
+    setup = vna.configure(stimulus, parameters, corrected=corrected)
+    vna.rf_on()
+    return setup, vna.sweep()
+
+
+def assert_true(setup, traces, part=None):
+    assert np.array_equal(setup.frequency_hz, np.linspace(10e9, 12e9, 51))
+    truth = (part or Isolator()).traces(setup.frequency_hz)
+    for name, trace in traces.items():
+        assert np.abs(trace - truth[name]).max() < 1e-7  # HP sends 32 bits
+
+
+def is_off(simulated):
+    if simulated.driver.switches_rf:
+        return not simulated.device.rf_on
+    return simulated.device["power"] == simulated.device.limits("power")[0]
+
+
+@pytest.mark.parametrize(("name", "link"), EVERY_LINK)
+def test_whatever_the_last_user_left(name, link):
+    with driven(name, link, leftovers="all") as simulated:
+        assert simulated.driver.stale_errors or name == "hp-8510"  # there *IDN? adds its own
+        assert_true(*measure(simulated.driver))
+        assert simulated.device["power"] == -10
+        simulated.driver.close()
+        assert is_off(simulated)
+
+
+@pytest.mark.parametrize(
+    ("name", "leftover"),
+    [(n, each) for n in NAMES for each in load_profile(n).definition["rare_leftovers"]],
+)
+def test_each_rare_leftover(name, leftover):
+    with driven(name, leftovers=leftover) as simulated:
+        setup, traces = measure(simulated.driver)
+        assert_true(setup, traces)
+        if leftover == "correction_off":
+            assert setup.correction in ("off", "unknown")
+
+
+@pytest.mark.parametrize(
+    ("name", "variant"), [(name, each) for name in NAMES for each in load_profile(name).variants]
+)
+def test_no_unconfirmed_fact_is_relied_on(name, variant):
+    with driven(name, variants=variant, leftovers="all") as simulated:
+        vna = simulated.driver
+        if variant == "no_power_setting":  # then its level is unknown, and it must not be used
+            with pytest.raises(InstrumentError):
+                measure(vna)
+            return
+        if variant == "hp8753e":
+            setup, traces = measure(vna, replace(STIMULUS, start_hz=1e9, stop_hz=2e9))
+            np.testing.assert_allclose(
+                traces["S12"], Isolator().traces(setup.frequency_hz)["S12"], atol=1e-7
+            )
+        else:
+            assert_true(*measure(vna, replace(STIMULUS, averages=3)))
+        with pytest.raises(SettingError):
+            measure(vna, replace(STIMULUS, power_dbm=60))
+        vna.close()
+        assert is_off(simulated)
+
+
+@pytest.mark.parametrize("name", NAMES[:5])
+def test_the_analyzer_is_handed_back_as_it_was_found(name):
+    settings = ("start", "stop", "points", "bandwidth", "averaging", "average_count", "correction")
+    with driven(name, leftovers=["other_traces", "averaging"], **CALIBRATED) as simulated:
+        device, vna = simulated.device, simulated.driver
+
+        def state():
+            return [device[each] for each in settings], device.parameters(), device.free_running
+
+        found = state()
+        measure(vna, replace(STIMULUS, start_hz=2e9, stop_hz=5e9, averages=2), corrected=False)
+        vna.close()
+        assert state() == found
+        assert simulated.reopen().calibrated_span() == (9e9, 13e9)
+
+
+@pytest.mark.parametrize("name", NAMES[:5])
+def test_correction_is_reported_after_the_stimulus_is_set(name):
+    with driven(name, **CALIBRATED) as simulated:
+        vna = simulated.driver
+
+        def correction(corrected=True, **change):
+            setup = vna.configure(replace(STIMULUS, **change), ["S21"], corrected=corrected)
+            assert simulated.device.corrected == (setup.correction != "off")
+            return setup.correction
+
+        assert correction(start_hz=9e9, stop_hz=13e9, points=201) == "on"
+        assert correction() == "interpolated"
+        assert correction(corrected=False) == "off"
+        assert correction() == "interpolated"
+        assert correction(stop_hz=14e9) == "off"
+        assert correction() == "interpolated"
+
+
+@pytest.mark.parametrize("name", NAMES[:5])
+def test_correction_that_goes_off_is_no_passing_fault(name):
+    with driven(name) as simulated:
+        simulated.bench.inject("correction_off", at=1)
+        with pytest.raises(InstrumentError, match="correction") as caught:
+            measure(simulated.driver)
+        assert not isinstance(caught.value, TransientError)
+
+
+def test_an_8510_that_reports_losing_its_correction_stops_the_measurement():
+    with driven("hp-8510") as simulated:
+        simulated.bench.inject("correction_off", at=1)
+        with pytest.raises(InstrumentError, match="correction") as caught:
+            measure(simulated.driver)
+        assert not isinstance(caught.value, TransientError)
+
+
+@pytest.mark.parametrize("name", SCPI)
+def test_sixteen_traces_of_the_user_are_kept(name):
+    with driven(name) as simulated:
+        simulated.driver.close()
+        if name in SCPI[2:]:
+            simulated.device.send("CALC:PAR:COUN 16;:CALC:PAR14:DEF S12")
+        listing = {"keysight-pna": "CALC:PAR:CAT:EXT?", "rs-zna": "CALC:PAR:CAT?"}.get(
+            name, "CALC:PAR:COUN?;:CALC:PAR14:DEF?;:CALC:PAR16:DEF?"
+        )
+        found = simulated.device.send(listing)
+        vna = simulated.reopen()
+        assert_true(*measure(vna))
+        vna.close()
+        assert simulated.device.send(listing) == found
+
+
+@pytest.mark.parametrize("name", SCPI[:2])
+def test_traces_left_by_a_killed_run_are_replaced(name):
+    with driven(name) as simulated:
+        measure(simulated.driver)
+        simulated.driver.transport.close()
+        assert_true(*measure(simulated.reopen()))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_only_a_sweep_triggered_after_the_swap_counts(name):
+    slow = replace(STIMULUS, if_bandwidth_hz=10, averages=4)
+    with driven(name) as simulated:
+        setup, _ = measure(simulated.driver, slow)
+        simulated.world.part = other = Isolator(forward=0.3)
+        simulated.world.connect(Connection("part", "", ports=(1, 2)), "swapped")
+        assert_true(setup, simulated.driver.sweep(), other)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_sixteen_averages_cut_the_noise_fourfold(name):
+    with driven(name, ideal=False) as simulated:
+
+        def noise(averages):
+            stimulus = replace(STIMULUS, points=801, power_dbm=-25, averages=averages)
+            simulated.driver.configure(stimulus, ["S12"], corrected=True)
+            simulated.driver.rf_on()
+            first, second = (simulated.driver.sweep()["S12"] for _ in range(2))
+            return np.std(np.diff(first - second))  # the difference removes drift
+
+        assert noise(1) / noise(16) == pytest.approx(4, rel=0.15)
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sentinel_is_never_a_number(name, seed):
+    with driven(name, seed=seed) as simulated:
+        simulated.bench.inject("overload", at=1)
+        _, traces = measure(simulated.driver)
+        assert np.isnan(traces["S11"]).any()
+        assert np.nanmax(np.abs(traces["S11"])) < 1
+
+
+@pytest.mark.parametrize("name", SCPI)
+def test_a_long_trace_in_pieces_over_a_socket_is_exact(name):
+    with driven(name, SERVED) as simulated:
+        simulated.bench.inject("fragmented_block", at=2)
+        points = min(20001, simulated.driver.limits.max_points)
+        setup = simulated.driver.configure(
+            replace(STIMULUS, points=points), ["S21"], corrected=True
+        )
+        simulated.driver.rf_on()
+        trace = simulated.driver.sweep()["S21"]
+        digits = 1e-9 if name == "copper-mountain" else 0  # it sends text
+        np.testing.assert_allclose(trace, simulated.device.trace("S21"), rtol=0, atol=digits)
+        assert len(setup.frequency_hz) == points
+        assert simulated.bench.injected
+
+
+@pytest.mark.parametrize(("name", "link"), RECOVERING)
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "timeout",
+        "late_reply",
+        "dropped_connection",
+        "truncated_block",
+        "garbled_block",
+        "queued_error",
+    ],
+)
+def test_a_fault_at_any_moment_is_passing_and_never_gives_a_wrong_number(name, link, kind):
+    with driven(name, link) as simulated:
+        vna, bench, moment = simulated.driver, simulated.bench, 0
+        while len(bench.injected) == moment:  # until the moment lies beyond the measurement
+            moment += 1
+            bench.inject(kind, at=moment)
+            try:
+                result = measure(vna, parameters=["S21", "S12"])
+            except TransientError:
+                vna.resynchronise()
+                result = measure(vna, parameters=["S21", "S12"])
+            assert_true(*result)
+        assert moment > 2
+
+
+class Interrupter(list):
+    """A log that raises KeyboardInterrupt at its nth entry."""
+
+    def __init__(self, moment):
+        self.moment = moment
+
+    def append(self, entry):
+        self.moment -= 1
+        if not self.moment:
+            raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize(("name", "link"), RECOVERING)
+def test_rf_goes_off_within_a_second_of_ctrl_c_at_any_moment(name, link):
+    slow = replace(STIMULUS, if_bandwidth_hz=10)
+    with driven(name, link, **CALIBRATED) as simulated:
+        vna, clock = simulated.driver, simulated.world.clock
+        for moment in range(1, 1000, 3):
+            vna.transport._log = log = Interrupter(moment)
+            with suppress(KeyboardInterrupt):
+                measure(vna, slow, parameters=["S21"])
+            vna.transport._log, interrupted_s = None, clock.now()
+            vna.rf_off()
+            assert is_off(simulated)
+            assert clock.now() - interrupted_s < 1
+            vna.close()
+            assert simulated.device.corrected
+            vna = simulated.driver = simulated.reopen()
+            assert_true(*measure(vna, parameters=["S12"]))
+            if log.moment > 0:
+                break
+        assert moment > 20
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_rf_that_cannot_be_confirmed_off_is_reported_promptly(name):
+    with driven(name) as simulated:
+        measure(simulated.driver)
+        simulated.bench.inject("timeout", rate=1)
+        with pytest.raises(TransientError):
+            simulated.driver.sweep()
+        failed_s = simulated.world.clock.now()
+        with pytest.raises(InstrumentError, match="RF may still be on") as caught:
+            simulated.driver.rf_off()
+        simulated.driver.close()
+        assert not isinstance(caught.value, TransientError)
+        assert simulated.world.clock.now() - failed_s < 1.1
+        assert simulated.device["power"] < -10 or not simulated.device.rf_on  # it was still sent
+
+
+@pytest.mark.parametrize("name", SCPI)
+def test_rf_goes_off_in_the_middle_of_a_real_slow_sweep_over_a_socket(name):
+    with driven(name, SERVED, real_time=True) as simulated:
+        vna = simulated.driver
+        vna.configure(replace(STIMULUS, points=1601, if_bandwidth_hz=10), ["S21"], corrected=True)
+        vna.rf_on()
+        vna.transport._log = Interrupter(7)  # while it is polled
+        with pytest.raises(KeyboardInterrupt):
+            vna.sweep()
+        vna.rf_off()
+        assert simulated.device.sweeping  # for minutes yet
+        assert not simulated.device.rf_on
