@@ -1,8 +1,11 @@
 """Timing two things side by side."""
 
+import multiprocessing
 import time
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -25,3 +28,19 @@ def best_times(*contenders: Callable[[], object], rounds: int = 5) -> list[float
             contender()
             best[index] = min(best[index], time.perf_counter() - start)
     return best
+
+
+def peak_bytes(work: Callable[..., object], *arguments: object) -> int:
+    """The largest resident size of a fresh process that does `work`, Python itself included."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_peak_after, (work, arguments))
+
+
+def _peak_after(work: Callable[..., object], arguments: tuple[object, ...]) -> int:
+    status = Path("/proc/self/status")
+    if not status.exists():  # off Linux, count what Python and numpy allocate
+        tracemalloc.start()
+        work(*arguments)
+        return tracemalloc.get_traced_memory()[1]
+    work(*arguments)
+    return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])

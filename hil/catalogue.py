@@ -1,5 +1,6 @@
 """What ships with the package, a line each."""
 
+import re
 from pathlib import Path
 
 from ruamel.yaml import YAML
@@ -29,5 +30,7 @@ def entries(kind: str) -> dict[str, str]:
 def _description(path: Path) -> str:
     if path.suffix == ".csv":
         return ", ".join(dict.fromkeys(row.quantity for row in read_spec(path).rows))
-    content = YAML(typ="safe").load(path.read_text(encoding="utf-8"))
-    return str(content.get("description") or content.get("name") or "").strip()
+    text = path.read_text(encoding="utf-8")
+    if path.parent == bundled.FOLDERS["instrument"]:  # pyvisa-sim's format has no such key
+        return re.split(r"\.\s|\n", text.removeprefix("# "), maxsplit=1)[0]
+    return YAML(typ="safe").load(text)["description"].strip()

@@ -26,7 +26,11 @@ def build_simulation(
     profiles = {role: entry.simulate for role, entry in bench.instruments.items() if entry.simulate}
     errors = bench.imperfections
     analyzer = AnalyzerPhysics(world, errors.vector) if "vna" in profiles else None
-    scalar = ScalarPhysics(world, bench.scalar, errors.scalar) if "sweeper" in profiles else None
+    scalar = (
+        ScalarPhysics(world, bench.scalar, errors.scalar, errors.vector)
+        if "sweeper" in profiles
+        else None
+    )
     try:
         return SimulatedBench(
             profiles, world, analyzer=analyzer, scalar=scalar, faults=bench.faults

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from hil.checks import Verdict
 from hil.errors import HilError
 from hil.files import refuse_existing
 from hil.formats.traces import read_trace
@@ -36,7 +37,7 @@ def load_run(path: Path) -> Run:
     try:
         return judged(assembled(run, prepare_again(run.setup)))
     except HilError as error:
-        verdict = "inconclusive" if run.setup.spec else None
+        verdict: Verdict | None = "inconclusive" if run.setup.spec else None
         return replace(
             run, verdict=verdict, notes=(f"Only the raw readings can be shown: {error}",)
         )

@@ -12,7 +12,7 @@ from hil.inputs.bench import SOURCE_ROLES, Bench
 from hil.locks import instrument_key, instrument_lock
 from hil.running.interrupts import shielded
 from instruments.clock import Clock, WallClock
-from instruments.errors import InstrumentError, TransientError
+from instruments.errors import InstrumentError
 from instruments.registry import open_instrument
 from instruments.roles import Identity, Instrument, Source
 from instruments.traffic import Exchange
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
 
     from hil.sim.part import SimulatedPart
     from hil.sim.world import World
-
-ATTEMPTS = 4  # at anything that a passing fault may spoil
 
 
 @dataclass
@@ -147,20 +145,13 @@ def _open(
         stack.enter_context(instrument_lock(f"{identity.model} {identity.serial}", name))
     if role in SOURCE_ROLES:
         stack.callback(_leave_safe, station, role)
-        _insist_on_rf_off(station.sources[role])
-
-
-def _insist_on_rf_off(source: Source) -> None:
-    for _ in range(ATTEMPTS - 2):
-        with suppress(TransientError):
-            return source.rf_off()
-    return source.rf_off()
+        station.sources[role].rf_off()
 
 
 def _leave_safe(station: Station, role: str) -> None:
     with shielded():
         try:
-            _insist_on_rf_off(station.sources[role])
+            station.sources[role].rf_off()
         except InstrumentError as error:
             alarm = (
                 f"RF MAY STILL BE ON at the {role} ({station.addresses[role]}). Turn it off at "

@@ -1,54 +1,128 @@
 """The command table, and the one place where errors become messages and exit codes."""
 
-import importlib
+import io
+import os
+import signal
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+from hil.cli import (
+    budget,
+    calibrate,
+    check,
+    convert,
+    demo,
+    doctor,
+    fit,
+    guide,
+    lot,
+    run,
+    show,
+    sim,
+    start,
+    tray,
+)
 from hil.cli.output import note
 from hil.errors import HilError
+from hil.version import __version__
 
-app = typer.Typer(rich_markup_mode=None, add_completion=False, no_args_is_help=True)
+_EXIT_CODES = (
+    "Exit codes: 0 pass or done, 1 fail, 2 bad input, 3 bench or storage fault, "
+    "4 inconclusive, 130 interrupted."
+)
+
+app = typer.Typer(
+    rich_markup_mode=None,
+    add_completion=False,
+    no_args_is_help=True,
+    epilog=_EXIT_CODES,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"waveguide-hil {__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def _root() -> None:
-    """Measure a waveguide part, fit it, judge it and store it."""
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Measure a waveguide part, fit it, judge it and store it. Start with: hil demo"""
+    from hil.layers import refuse_shadowed
+
+    refuse_shadowed()
 
 
-for _name in ["demo", "run", "check", "show", "tray", "lot", "fit", "calibrate", "convert", "guide", "budget", "doctor", "sim"]:
-    try:
-        _module = importlib.import_module(f"hil.cli.{_name}")
-    except ModuleNotFoundError:
-        continue
-    if hasattr(_module, "app"):
-        app.add_typer(_module.app, name=_name)
-    else:
-        app.command(_name)(getattr(_module, _name))
+for _command in (
+    demo.demo,
+    start.init,
+    start.list_,
+    run.run,
+    run.resume,
+    tray.tray,
+    check.check,
+    show.show,
+    show.report,
+    lot.lot,
+    convert.convert,
+    guide.guide,
+    budget.budget,
+    doctor.doctor,
+):
+    app.command(_command.__name__.rstrip("_"))(_command)
+for _name, _group in (("fit", fit.app), ("calibrate", calibrate.app), ("sim", sim.app)):
+    app.add_typer(_group, name=_name)
 
 
 def invoke(arguments: Sequence[str]) -> int:
+    """Run a command line, and give its exit code."""
+    try:
+        typer.main.get_command(app).main(list(arguments), prog_name="hil")
+    except SystemExit as stop:
+        # typer and rich exit 1 on a closed pipe, which here would mean that the part failed.
+        closed = isinstance(stop.__context__, BrokenPipeError)
+        return HilError.exit_code if closed else int(stop.code or 0)
+    except Exception as error:
+        return _report(error if isinstance(error, HilError) else _as_ours(error))
+    return 0
+
+
+def _as_ours(error: Exception) -> HilError:
     from hil.boundary import translated
 
     try:
         with translated():
-            typer.main.get_command(app).main(list(arguments), prog_name="hil")
-    except HilError as error:
-        note(f"Error: {error}", "red")
-        return error.exit_code
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    return 0
+            raise error
+    except HilError as known:
+        return known
+    except Exception:
+        if os.environ.get("HIL_DEBUG"):
+            raise
+        # Python's own exit code for this would be 1, which here means that the part failed.
+        return HilError(
+            f"waveguide-hil itself failed ({error!r}). Readings already taken are kept. "
+            "Set HIL_DEBUG=1 to see where, and please report it."
+        )
+
+
+def _report(error: HilError) -> int:
+    note(f"Error: {error}", "red")
+    if error.run:
+        note(error.run.resume_hint)
+    return error.exit_code
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks signs such as ≤
+            stream.reconfigure(errors="replace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(invoke(sys.argv[1:]))
-
-
-from hil.cli import run as _r
-from hil.cli import show as _s
-from hil.cli import start as _t
-
-for _n, _c in (("resume", _r.resume), ("report", _s.report), ("init", _t.init), ("list", _t.list_)):
-    app.command(_n)(_c)

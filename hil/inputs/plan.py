@@ -14,12 +14,9 @@ from hil.inputs.part import PartReference
 from hil.inputs.ports import checked_ports, default_ports
 from hil.inputs.vector import CalibrationChoice
 from hil.inputs.yaml_file import parse_yaml, place
-from hil.limits import MAX_POINTS, MAX_PORTS
+from hil.limits import MAX_AVERAGES, MAX_POINTS, MAX_PORTS, MAX_REPEATS
 from hil.units import frequency_text
 from procedures import job
-
-MAX_AVERAGES = 65_536
-MAX_REPEATS = 10_000
 
 PositiveFrequency = Annotated[Frequency, Field(gt=0)]
 Points = Annotated[int, Field(ge=2, le=MAX_POINTS)]

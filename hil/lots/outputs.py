@@ -37,7 +37,9 @@ def cells(row: RowStatistics) -> Cells:
     return Cells(
         printable(check.name),
         phrases.limit_text(check),
-        *map(str, (len(row.results), row.failures, row.undecided)),
+        str(len(row.results)),
+        str(row.failures),
+        str(row.undecided),
         "" if row.mean is None else f"{row.mean * factor:.4g}",
         "" if row.sigma is None else f"{row.sigma * factor:.2g}",
         "" if row.cpk is None else f"{row.cpk:.2f}",

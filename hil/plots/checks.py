@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _POINTS = 1000  # drawn per trace
-_ZOOM = 1 / 20  # of the band, for a check without a window
+_ZOOM_STEPS = (10, 50)  # fewest and most on each side of the worst point, without a window
 # What a windowed quantity is the spread of.
 _SOURCES = {
     "ripple": "insertion_loss",
@@ -62,7 +62,8 @@ def _zoom(axes: "Axes", run: Run, check: Check, unit: tuple[float, str]) -> None
     of_source = check.quantity in _SOURCES and bool(source)
     trace = run.quantities[source if of_source else check.trace]
     f = trace.frequency_hz
-    width = check.window_hz or max(_ZOOM * (f[-1] - f[0]), 10 * (f[-1] - f[0]) / len(f))
+    step_hz = np.median(np.diff(f)) if len(f) > 1 else 0.0
+    width = check.window_hz or step_hz * np.clip(len(f) / 20, *_ZOOM_STEPS)
     near = slice(*np.searchsorted(f, [at_hz - width, at_hz + width]) + np.array([0, 1]))
     # An error common to the window would dwarf the spread, which it does not affect.
     spread = np.full(len(f[near]), np.nan) if of_source else trace.uncertainty[near]

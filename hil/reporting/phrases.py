@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from hil.checks import Check
+from hil.checks import Check, CheckVerdict
 from hil.judging.wording import span_text
 from hil.record import Run
 from hil.units import frequency_text
 
-CHECK_LABELS = {
+CHECK_LABELS: dict[CheckVerdict, str] = {
     "pass": "pass",
     "conditional_pass": "conditional pass",
     "conditional_fail": "conditional fail",
@@ -59,7 +59,9 @@ def row(check: Check) -> Row:
             worst += f" ± {check.uncertainty * factor:.{decimals}f}"
         worst = f"{worst} {unit}".strip()
         if check.margin is not None:
-            margin = f"{check.margin * factor:+.{decimals}f}"
+            # A bound's margin is shown from the bound, so that the cells add up.
+            slack = abs(check.quoted - (check.worst or 0.0))
+            margin = f"{(check.margin - math.copysign(slack, check.margin)) * factor:+.{decimals}f}"
     remarks = (check.reason, check.advice, check.read_as)
     return Row(
         name=check.name,

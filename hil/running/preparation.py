@@ -71,10 +71,11 @@ def _job(plan: Plan, bench: Bench, spec: Spec | None) -> Job:
     part, sweep = content.part.build(), content.sweep.build()
     start_hz = sweep.bands[0].start_hz
     if part.guide and start_hz <= part.guide.cutoff_hz:
+        cutoff = frequency_text(round(part.guide.cutoff_hz, -5))
         raise InputError(
-            f"{plan.place('sweep', 'start')}: the sweep starts at {frequency_text(start_hz)}, below "
-            f"the cutoff of {part.guide.label} at {frequency_text(round(part.guide.cutoff_hz, -5))}. "
-            "Raise the start, or correct part.guide."
+            f"{plan.place('sweep', 'start')}: the sweep starts at {frequency_text(start_hz)}, "
+            f"below the cutoff of {part.guide.label} at {cutoff}. Raise the start, or correct "
+            "the part's guide."
         )
     if bench.power_limit is not None and sweep.power_dbm > bench.power_limit:
         raise InputError(

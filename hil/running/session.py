@@ -7,12 +7,14 @@ from hil.errors import BenchError
 from hil.record import Run
 from hil.running.attendant import Attendant
 from hil.running.interrupts import shielded
-from hil.station import ATTEMPTS, Station
+from hil.station import Station
 from hil.storage.journal import Journal
 from instruments.errors import TransientError
 from instruments.traffic import Exchange
 from procedures.connection import Connection
 from procedures.session import Reading, Sample
+
+ATTEMPTS = 4  # at a reading that passing faults spoil
 
 
 class LiveSession:

@@ -22,7 +22,8 @@ from procedures.trace import Trace
 def read_run(path: Path) -> Run:
     with opened(path) as file:
         attrs = file.attrs
-        labels = {key: attrs[key] for key in plain.LABELS} | {"simulated": bool(attrs["simulated"])}
+        labels = {key: attrs[key] for key in plain.LABELS}
+        labels["simulated"] = bool(labels["simulated"])
         return Run(
             **labels,
             status=attrs["status"],

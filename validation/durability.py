@@ -1,0 +1,41 @@
+"""Kills and bench faults: the page's section."""
+
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from validation import faults, kills
+from validation.markdown import table
+
+KILLS, RUNS = 200, 1000
+
+
+def section() -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        killed = kills.study(Path(folder), KILLS)
+        struck = faults.study(Path(folder), RUNS)
+    struck["all"] = sum(struck.values(), Counter())
+    columns = (*faults.SOUND, "wrong number", "false pass", "RF left on")
+    outcomes = {
+        "Killed before the journal was in place": "not begun",
+        "Resumed, with data equal to an unbroken run's, bit for bit": "resumed",
+        "Already stored whole": "finished",
+        "Lost a finished reading": "lost",
+        "Resumed, with other data": "different",
+    }
+    return f"""
+## Crashes and bench faults (simulated)
+
+{KILLS} runs were killed (SIGKILL) at random moments, on {len(kills.BENCHES)} benches: two analyzers with a
+guided TRL calibration, one of them with a split sweep, and two scalar benches. A kill leaves the
+operating system's cache alive, so this does not test a power cut.
+
+{table(("Outcome", "Runs"), [(text, killed[key]) for text, key in outcomes.items()])}
+
+{RUNS:,} seeded runs measured an isolator on otherwise ideal benches, each with three kinds of fault
+striking at random. Data are right if they are within 1e-4 of the same bench's without faults; what a
+stopped run stored is compared too. Every run ended. "RF left on" counts runs that turned RF on and
+ended with it on and no alarm; the HP 8510C, which has no RF switch, is left out of that count.
+
+{table(("Instruments", *(c[0].upper() + c[1:] for c in columns)), [(name, *(each[c] for c in columns)) for name, each in struck.items()])}
+"""
