@@ -34,7 +34,6 @@ def forewarn(spec: Spec, job: Job, forecast: Forecast, decision: Rule | None = N
     f = np.unique(f)
     bands = tuple((band.start_hz, band.stop_hz) for band in job.sweep.bands)
     rows = [(row, resolved(row, job.part)) for row in spec.rows]
-    levels = _nominal_levels(rows, job)
     warnings = []
     for (row, wanted), name in zip(rows, check_names(spec), strict=True):
         spans = row_spans(row, f, bands)
@@ -44,6 +43,7 @@ def forewarn(spec: Spec, job: Job, forecast: Forecast, decision: Rule | None = N
             warnings.append(f"{name} will not be measured: {next(filter(None, faults))}.")
             continue
         points = f[inside(f, good[-1])]
+        levels = _nominal_levels(rows, job, good[-1])
         supposed = forecast(_supposed(row, wanted, points, job.part, levels))
         if fault := _unmeasurable(wanted, points, job, supposed):
             warnings.append(f"{name} will not be measured: {fault}.")
@@ -87,23 +87,27 @@ def _finest_step(points: Real, part: Part, per_cycle: int) -> str:
     return frequency_text(float(f"{2 * np.pi / (per_cycle * slope):.2g}"))
 
 
-def _nominal_levels(rows: list[tuple[SpecRow, Wanted]], job: Job) -> dict[Path, float]:
-    """The magnitudes of the wanted paths, as far as the spec tells them."""
-    names, levels = port_names(job.part), {}
-    for name, loss_db in (("through", 0.0), ("coupled", _USUAL_COUPLING_DB)):
-        if name in names and "input" in names:
-            levels[names[name], names["input"]] = loss_db
+def _nominal_levels(rows: list[tuple[SpecRow, Wanted]], job: Job, span: Span) -> dict[Path, float]:
+    """The magnitudes of the wanted paths in a band, as far as the spec tells them."""
+    names, losses = port_names(job.part), {}
     for row, wanted in rows:
+        if (row.from_hz or 0) > span[1] or (row.to_hz or np.inf) < span[0]:
+            continue
         limits = [limit for limit in (row.min, row.max) if limit is not None]
         if wanted.quantity.name == "coupling":
-            levels[wanted.paths[0]] = sum(limits) / len(limits)
+            losses[wanted.paths[0]] = sum(limits) / len(limits)
         elif wanted.quantity.name == "insertion_loss" and row.max is not None:
-            levels[wanted.paths[0]] = sum(limits) / 2
+            losses[wanted.paths[0]] = sum(limits) / 2
+    source = names.get("input", 1)
+    if "through" in names and not any(source in path and db < 3 for path, db in losses.items()):
+        losses.setdefault((names["through"], source), 0.0)
+    if "coupled" in names:
+        losses.setdefault((names["coupled"], source), _USUAL_COUPLING_DB)
     # A path that no row limits, between ports that nothing else feeds, is another way through.
     for path in sorted(job.paths - {path for _, wanted in rows for path in wanted.paths}):
-        if path[0] != path[1] and not any(set(path) & set(known) for known in levels):
-            levels[path] = 0.0
-    return {path: 10 ** (-max(loss_db, 0) / 20) for path, loss_db in levels.items()}
+        if path[0] != path[1] and not any(set(path) & set(known) for known in losses):
+            losses[path] = 0.0
+    return {path: 10 ** (-max(loss_db, 0) / 20) for path, loss_db in losses.items()}
 
 
 def _supposed(

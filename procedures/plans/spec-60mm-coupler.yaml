@@ -1,5 +1,5 @@
 name: 60 mm coupler
-description: Accept a 60 mm coupler against Table II of VLA Memo 120's addendum
+description: Accept a 60 mm coupler against Table II of VLA Memo 120's addendum (use sim-pna-precision)
 part:
   guide: circular 60mm
   ports: {input: 1, through: 2, coupled: 3, isolated: 4, te02_out: 5, te02_in: 6}

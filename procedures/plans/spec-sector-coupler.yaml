@@ -1,5 +1,5 @@
 name: Sector coupler
-description: Accept a sector coupler against Table 10-1 of VLA Memo 154
+description: Accept a sector coupler against Table 10-1 of VLA Memo 154 (use sim-pna-precision)
 part:
   guide: circular 60mm
   ports: {input: 1, through: 2, coupled: 3, isolated: 4, te02_out: 5, te02_in: 6}

@@ -30,12 +30,12 @@ def _ripple(measure: Measure, request: Request) -> Curve:
         series = replace(series, missing=f"a stretch of the sweep has under {MIN_STEPS} steps")
     curve = measure(series, request.span, None, baseline)
     left_db = np.max(curve.value, initial=0, where=np.isfinite(curve.value))
-    if bend_db <= max(left_db, _SLIGHT_DB):
+    if bend_db <= max(left_db / 4, _SLIGHT_DB):
         return curve
     return replace(
         curve,
-        caution=f"The smooth curve taken out bends by {bend_db:.2g} dB, more than the ripple that "
-        "is left. To count so slow a change, give the ripple a window as wide as the band.",
+        caution=f"The smooth curve taken out bends by {bend_db:.2g} dB, which is not counted as "
+        "ripple. To count so slow a change, give the row a window as wide as the band.",
     )
 
 

@@ -11,7 +11,7 @@ _BINS = 128
 # Cutoffs to try, over the lowest frequency. Nearer 1, a spike at the band's edge would be fitted.
 _CUTOFF_RATIOS = np.linspace(0, 0.9, 46)
 # Across the band. Faster ripple does not disturb the fit.
-_PERIODS = np.r_[np.arange(1, 2, 0.05), np.arange(2, 6.01, 0.125)]
+_PERIODS = np.r_[np.arange(1, 2, 0.05), np.arange(2, 6, 0.1), np.arange(6, 12.01, 0.25)]
 _CHIRPS = (0.0, 0.15, 0.3)  # ripple in a guide slows as the frequency rises
 _WORTH_A_WAVE = 0.75  # the share of the misfit that a slow sinusoid may leave
 _OVERSHOOT = 1.2
@@ -37,7 +37,7 @@ def smooth_loss(frequency_hz: Real, loss_db: Real, cutoff_hz: float = 0.0) -> Re
     """A straight line plus one bend, fitted to the valid points; NaN if they are too few.
 
     The bend is a parabola or the wall loss of a guide, whichever fits best. Fitted alone, it
-    would bend into a slow ripple and hide up to two thirds of it. So a sinusoid of one to six
+    would bend into a slow ripple and hide up to two thirds of it. So a sinusoid of one to twelve
     periods is fitted beside it, and left in the ripple. The middle of the band weighs most,
     which keeps the line from tilting towards an unfinished period.
     """
