@@ -9,7 +9,7 @@ import typer
 from hil.cli.output import ForceFlag, JsonFlag, note, print_json, warn
 
 if TYPE_CHECKING:
-    from hil.calibrating import RawFiles
+    from hil.calibrating.raw_files import RawFiles
     from procedures.measurement import Measurement
 
 app = typer.Typer(
@@ -43,7 +43,11 @@ def trl(
     thru: Thru,
     reflect: Annotated[Path, typer.Option(metavar="FILE", help="The same short on both ports.")],
     line: Annotated[
-        list[Path], typer.Option(metavar="FILE", help="A line. Repeat it for multiline TRL.")
+        list[str],
+        typer.Option(
+            metavar="FILE[=LENGTH]",
+            help="A line, and its length over the thru's. Repeat it for multiline TRL.",
+        ),
     ],
     apply: Apply,
     output: Output,
@@ -57,10 +61,10 @@ def trl(
     json: JsonFlag = False,
 ) -> None:
     """Correct a two-port by thru, reflect and one or more lines."""
-    from hil import calibrating
+    from hil.calibrating.trl import trl as by_trl
 
     def work(files: "RawFiles") -> "Measurement":
-        return calibrating.trl(files, thru, reflect, line, switch_terms, 1 if is_open else -1)
+        return by_trl(files, thru, reflect, line, switch_terms, 1 if is_open else -1)
 
     _correct("trl", work, apply, guide, output, force, json)
 
@@ -78,7 +82,7 @@ def oneport(
     json: JsonFlag = False,
 ) -> None:
     """Correct a reflection by three or more known ones."""
-    from hil.calibrating import one_port
+    from hil.calibrating.known_standards import one_port
 
     _correct("oneport", lambda f: one_port(f, standard, port), apply, guide, output, force, json)
 
@@ -97,7 +101,7 @@ def onepath(
     json: JsonFlag = False,
 ) -> None:
     """Correct a two-port of which only S11 and S21 were read, once each way round."""
-    from hil.calibrating import one_path
+    from hil.calibrating.known_standards import one_path
 
     def work(files: "RawFiles") -> "Measurement":
         return one_path(files, standard, thru, reverse)
@@ -110,7 +114,7 @@ def normalise(
     thru: Thru, apply: Apply, output: Output, force: ForceFlag = False, json: JsonFlag = False
 ) -> None:
     """Divide a transmission by that of a thru. The reflections are left out."""
-    from hil.calibrating import thru_only
+    from hil.calibrating.known_standards import thru_only
 
     _correct("thru", lambda files: thru_only(files, thru), apply, None, output, force, json)
 
@@ -189,7 +193,7 @@ def _correct(
     force: bool,
     json: bool,
 ) -> None:
-    from hil.calibrating import RawFiles, write_result
+    from hil.calibrating.raw_files import RawFiles, write_result
     from hil.files import refuse_existing
     from hil.inputs.guide import parse_guide
 

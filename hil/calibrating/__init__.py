@@ -1,0 +1,1 @@
+"""Correcting raw files by files of standards: the work behind `hil calibrate`."""
