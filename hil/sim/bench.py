@@ -156,7 +156,7 @@ def _calibrate(analyzer: Analyzer, span: CalibratedSpan | None) -> None:
     if not analyzer.can_sweep(*grid):
         raise InputError(
             f"faults.calibrated_span: {analyzer.name} cannot make that sweep. Give a span within "
-            f"{frequency_text(low)} to {frequency_text(high)}, and a number of points that it takes."
+            f"{frequency_text(low)} to {frequency_text(high)}, and a point count that it takes."
         )
     analyzer.calibrate(*grid)
 

@@ -67,6 +67,8 @@ devices:
         properties: {power: {default: -20, specs: {min: -20}}}
       on_after_preset: {properties: {output: {preset: 1}}}
       opc_ignores_settling: {behaviour: {opc_ignores_settling: true}}
+      no_mode_command: {properties: {mode: {header: ""}}, leftovers: {sweeping: ""}}
+      no_multiplier: {properties: {multiplier: {header: ""}}, leftovers: {multiplier: ""}}
       no_power_condition: {lacks: ["STATus:QUEStionable:POWer:CONDition?"]}
       unsigned_integers: {behaviour: {integer: "{:d}"}}
 resources:

@@ -107,6 +107,30 @@ def test_a_late_reply_outlives_clear_and_answers_the_next_query():
         assert pna.query("*IDN?") == "+201"
 
 
+@pytest.mark.parametrize(
+    "kind",
+    ["timeout", "truncated_block", "garbled_block", "queued_error", "overload", "correction_off"],
+)
+def test_a_seeded_fault_gives_the_same_bytes_as_in_process(kind):
+    messages = ["SENS:SWE:MODE SING;*WAI;:FORM REAL,64;:CALC:DATA? SDATA", "SYST:ERR?;:SENS:CORR?"]
+    request = "".join(f"{message}\n" for message in messages).encode()
+
+    def in_process(**faults):
+        link = make_bench("keysight-pna", seed=5, **faults).link("vna", raw_socket=True)
+        link.write(request)
+        link.instrument.world.clock.sleep(1)
+        return b"".join(reply.data for reply in link.output)
+
+    fault = {"kind": kind, "at": 1}
+    with serve(make_bench("keysight-pna", seed=5, inject=fault)) as server:
+        port = port_of(server.addresses["vna"])
+        with socket.create_connection(("127.0.0.1", port), timeout=10) as client:
+            client.sendall(request)
+            client.shutdown(socket.SHUT_WR)
+            received = b"".join(iter(lambda: client.recv(1 << 16), b""))
+    assert received == in_process(inject=fault) != in_process()
+
+
 def test_a_dropped_connection_is_closed_and_a_new_one_works():
     with serve(
         make_bench("keysight-pna", inject={"kind": "dropped_connection", "at": 1})
