@@ -2,8 +2,8 @@
 
     sweeper → multiplier → reference coupler → reflectometer → part → sensor
 
-The waves are solved with every mismatch in place. Each error is drawn once per bench, with the
-rms size that the bench file states, so some benches are better than stated and some worse.
+The waves are solved with every mismatch in place. Each error is drawn once per bench, about the
+size that the bench file states, so some benches are better than stated and some worse.
 """
 
 import cmath
@@ -17,6 +17,7 @@ from hil.inputs.vector import VectorImperfections
 from hil.sim.fixture import connected
 from hil.sim.world import World
 
+MARGIN_DB = 1.0  # by which the rms match or directivity beats the stated one
 NOISE_TIME_S = 0.05  # a sensor's noise is stated for a reading this long
 ZERO_TO_NOISE = 0.25  # what zeroing leaves, relative to that noise
 UNZEROED_TO_NOISE = 30.0  # the offset of a sensor that was never zeroed
@@ -104,8 +105,8 @@ class ScalarPhysics:
         self._fixture = fixture or VectorImperfections()  # for its flanges and loads
         rng = world.rng("scalar", "source")
         coupler = self.setup.reflectometer
-        self._source_match = _Echoes(rng, self._true("source_match", self.setup.source_match))
-        self._leak = _Echoes(rng, self._true("directivity", coupler.directivity if coupler else 40))
+        self._source_match = _Echoes(rng, self._level("source_match", self.setup.source_match))
+        self._leak = _Echoes(rng, self._level("directivity", coupler.directivity if coupler else 0))
         self._flatness = _Wander(rng, 6e9)
         self._drift = _Drift(rng, self._true("source_drift", self.setup.source_drift))
         self._sensors: dict[str, _Sensor] = {}
@@ -158,12 +159,15 @@ class ScalarPhysics:
         value = getattr(self.truth, name)
         return stated if value is None else float(value)
 
+    def _level(self, name: str, stated_db: float) -> float:
+        return self._true(name, stated_db + MARGIN_DB)
+
     def _sensor(self, role: str) -> _Sensor:
         if role not in self._sensors:
             stated, rng = self.setup.sensor(role), self.world.rng("scalar", "sensor", role)
             noise_w = 1e-3 * _ratio(self._true("sensor_noise", stated.noise))
             self._sensors[role] = _Sensor(
-                match=_Echoes(rng, self._true("sensor_match", stated.match)),
+                match=_Echoes(rng, self._level("sensor_match", stated.match)),
                 arm=_Wander(rng, 9e9),
                 table_error=_Wander(rng, 20e9),
                 drift=_Drift(rng, self.setup.sensor_drift),

@@ -82,7 +82,7 @@ class Acquisition:
         if first := self._doubt(step, sample):
             self._session.warn(f"{first.finding} The connection was asked for a second time.")
             prompt = f"That did not look connected. Do it again: {connection.prompt}"
-            connection = replace(connection, prompt=prompt)
+            connection = replace(connection, prompt=prompt, stays_mated=False)
             sample = take(spot_key(step, again=True), connection, read_or_stop, self._prepare)
             if second := self._doubt(step, sample):
                 self._session.warn(
@@ -111,6 +111,8 @@ class Acquisition:
         if step.transmission:
             vital = path == through_path(self._scheme.job)
             return screening.doubt_transmission(spots, self._standards["thru"], path, vital=vital)
+        if step.connection.stays_mated:
+            return None
         return screening.doubt_reflection(spots, self._standards["short"], path)
 
     def _sweep(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class Assembly:
         self._floors = floors(dark, scheme.setup)
         self._warnings: list[str] = []
         self._sweeps = {step.name: self._read(step) for step in scheme.steps}
+        self._void_blind_reflections()
         self._standards = {name: self._standard(name) for name in scheme.standards}
 
     def measurement(self) -> Measurement:
@@ -87,6 +89,21 @@ class Assembly:
                     "sensor's cable and the source, and measure again."
                 )
         return sweeps
+
+    def _void_blind_reflections(self) -> None:
+        """A sensor that missed the short at first has missed the reflection before it too,
+        which would pass for a perfect match."""
+        steps, setup = self._scheme.steps, self._scheme.setup
+        for step, short in pairwise(steps):
+            spots = self._stored.get(spot_key(short)) if short.name == "short" else None
+            if spots and (path := step.reflection):
+                role, sweep = step.meters(setup)[path], self._sweeps[step.name]
+                if not sample_levels(spots.sample, role, setup, self._floors).usable().any():
+                    sweep[path] = replace(sweep[path], ratio=sweep[path].ratio * np.nan)
+                    self._warnings.append(
+                        f"{step.name} is not measured: just after it, the reflectometer's sensor "
+                        "was found to see nothing. Measure again."
+                    )
 
     def _standard(self, name: str) -> Levels:
         if saved := self._scheme.saved:

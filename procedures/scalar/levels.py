@@ -11,7 +11,9 @@ from procedures.scalar.sensing import Floor, measured_floor, stated_floor
 from procedures.scalar.setup import Setup
 from procedures.session import Reading, Sample
 
-USABLE = 10.0  # a power is divided by only if it stands this many times above its uncertainty
+# How many standard uncertainties a power must stand above nothing:
+DETECTED = 4.0  # to be a number rather than a bound
+USABLE = 10.0  # to be divided by
 
 
 @dataclass(frozen=True)

@@ -98,6 +98,7 @@ class Rig:
             last = {role: watts for role, (watts, _) in row.items()}
             if self._clock.now() >= deadline:
                 break
+        self._require_levelled(tuned[-1])  # a driver may have answered from its tuning status
         values = {watts_key(role): np.array([row[role][0] for row in rows]) for role in last}
         values |= {averages_key(role): np.array([row[role][1] for row in rows]) for role in last}
         return Sample(np.array(tuned), values, {"power_dbm": self._level_dbm})

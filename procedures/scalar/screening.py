@@ -6,14 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from procedures.network import Path, path_name
-from procedures.scalar.levels import Levels
+from procedures.scalar.levels import DETECTED, Levels
 from procedures.scalar.setup import Setup
 
 SPOTS = 5
 THRU_SHORTFALL_DB = 15.0
 SHORT_SHORTFALL_DB = 6.0  # an open flange gives 12 dB less than a short
-OPEN_END = 0.15  # an open flange reflects more than this across its band
-DETECTED = 4.0  # standard uncertainties
+OPEN_END = (0.15, 0.36)  # an open flange reflects within this across its band; a cable more
 SAME_LEVEL = 0.002  # of a power: 0.01 dB
 CHANGED = 0.06  # of a magnitude: 0.5 dB
 
@@ -84,14 +83,14 @@ def doubt_transmission(spots: Levels, thru: Levels, path: Path, *, vital: bool) 
 
 
 def doubt_reflection(spots: Levels, short: Levels, path: Path) -> Doubt | None:
+    """For a port whose connection no transmission has proved."""
     usable = short.usable() & np.isfinite(spots.ratio)
-    least = np.min(spots.ratio[usable] / short.ratio[usable]) if usable.any() else 0.0
-    if least < OPEN_END**2:
+    power = spots.ratio[usable] / short.ratio[usable]
+    if not usable.any() or power.min() < OPEN_END[0] ** 2:
         return None
-    return Doubt(
-        f"{path_name(path)} shows a return loss of {_db(least):.0f} dB at best, as an "
-        "open flange would."
-    )
+    finding = f"{path_name(path)} reflects as an open flange would: {_db(np.median(power)):.0f} dB."
+    cure = "Connect the part. If it is, measure insertion_loss too: that proves its input's flange."
+    return Doubt(finding, cure if power.max() < OPEN_END[1] ** 2 else "")
 
 
 def disturbed(sweep: Levels, spots: Levels, slack: float) -> NDArray[np.bool_]:

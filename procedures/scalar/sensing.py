@@ -12,7 +12,7 @@ from procedures.scalar.setup import Sensor, Setup
 
 DARK_READINGS = 32  # they give the noise to 13 %
 ZERO_TO_NOISE = 0.25  # zero set and drift, against the noise of one sample
-LARGE_STEP = 10.0  # after such a change in power, a meter's first reading may lag
+LARGE_STEP = 5.0  # after such a change in power, a meter's first reading may lag
 MASKED = 0.2  # noise this far below a systematic error adds 2 % to it
 
 

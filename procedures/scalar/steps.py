@@ -1,4 +1,4 @@
-"""The sweeps that a job needs on a scalar bench, in the order that moves the sensor least."""
+"""The sweeps that a job needs on a scalar bench, and their order."""
 
 from dataclasses import dataclass, replace
 
@@ -8,7 +8,7 @@ from procedures.connection import Connection
 from procedures.errors import PlanError
 from procedures.job import Job
 from procedures.network import Path, path_name
-from procedures.routing import part_connection, repeat_steps, through_ports
+from procedures.routing import part_connection, port_text, repeat_steps, through_ports
 from procedures.scalar.setup import MAIN, Reflectometer, Setup
 
 _ENDS = ("the test port", "the power sensor")
@@ -48,7 +48,7 @@ def through_path(job: Job) -> Path:
 
 
 def plan_steps(job: Job, setup: Setup) -> list[Step]:
-    """The standards and the part. Each standard comes as late as it can, to keep drift small."""
+    """The standards and the part, each standard next to the sweep that needs it most."""
     paths = set(job.paths) or {through_path(job) if job.part.port_count > 1 else (1, 1)}
     transmissions = _transmissions(job, sorted(path for path in paths if path[0] != path[1]))
     thru = Connection("thru", "Connect the power sensor straight to the test port.")
@@ -63,18 +63,39 @@ def plan_steps(job: Job, setup: Setup) -> list[Step]:
             "reflectometer. Describe one under `scalar:` in the bench file, or measure no "
             "return loss."
         )
-    short = _reflecting(Connection("short", "Put a short on the test port."), coupler)
-    steps.insert(
-        1 if coupler.sensor_terminates else len(steps), Step("short", short, reflection=(1, 1))
-    )
+    return _with_reflections(steps, ports, job, coupler)
+
+
+def _with_reflections(
+    transmissions: list[Step], ports: list[int], job: Job, coupler: Reflectometer
+) -> list[Step]:
+    """An open flange reflects like a mediocre part. So the input's reflection is read while the
+    flange that the through path has proved is still closed."""
+    steps, through = list(transmissions), through_path(job)
+    short_at = 1 if coupler.sensor_terminates else None
+    apart = []
     for port in ports:
+        path = port, port
         feeding = [i for i, step in enumerate(steps) if step.connection.ports[:1] == (port,)]
+        proving = [i for i in feeding if steps[i].transmission == through]
+        connection = part_connection((port,), job.part, _ENDS)
         if coupler.sensor_terminates and feeding:
-            steps[feeding[0]] = replace(steps[feeding[0]], reflection=(port, port))
+            steps[feeding[0]] = replace(steps[feeding[0]], reflection=path)
+        elif proving:
+            prompt = (
+                f"Leave the part's {port_text(port, job.part)} on the test port. Put a load on "
+                f"port {through[0]} in place of the power sensor."
+            )
+            angle = steps[proving[-1]].connection.angle_deg
+            connection = replace(connection, prompt=prompt, angle_deg=angle, stays_mated=True)
+            step = Step(path_name(path), _reflecting(connection, coupler), reflection=path)
+            steps.insert(proving[-1] + 1, step)
+            short_at = proving[-1] + 2
         else:
-            connection = _reflecting(part_connection((port,), job.part, _ENDS), coupler)
-            steps.append(Step(path_name((port, port)), connection, reflection=(port, port)))
-    return steps
+            apart.append(Step(path_name(path), _reflecting(connection, coupler), reflection=path))
+    short = _reflecting(Connection("short", "Put a short on the test port."), coupler)
+    steps.insert(short_at or len(steps), Step("short", short, reflection=(1, 1)))
+    return steps + apart
 
 
 def _transmissions(job: Job, paths: list[Path]) -> list[Step]:

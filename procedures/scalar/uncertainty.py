@@ -11,6 +11,7 @@ from models.arrays import Real
 from procedures.job import Part
 from procedures.loads import load_terms
 from procedures.network import Path, Term
+from procedures.scalar.levels import DETECTED
 from procedures.scalar.normalisation import Normalised
 from procedures.scalar.setup import MAIN, Setup
 
@@ -104,11 +105,10 @@ def _folding(size: Real, strays: list[Term]) -> list[Term]:
 def _floor_terms(reading: Normalised, setup: Setup) -> list[Term]:
     """Noise and zero are normal in watts. 2u reaches both ends of that interval in magnitude.
 
-    So where the power is within two standard deviations of nothing, |S| − 2u reaches zero and
-    the reading is a bound.
+    Where the power is not surely detected, |S| − 2u reaches zero, so the reading is a bound.
     """
     size, spread = magnitude(reading), np.hypot(reading.noise, reading.zero)
-    low = np.sqrt(np.maximum(reading.power - 2 * spread, 0))
+    low = np.sqrt(np.where(reading.power > DETECTED * spread, reading.power - 2 * spread, 0))
     high = np.sqrt(np.maximum(reading.power, 0) + 2 * spread)
     share = np.maximum(size - low, high - size) / (2 * spread)
     noise_cure = "more power, or a lower `noise_goal` and a higher `max_averages`"

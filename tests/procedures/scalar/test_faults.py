@@ -1,0 +1,221 @@
+"""A scalar bench that misbehaves gives the right data or a clear error."""
+
+import re
+
+import numpy as np
+import pytest
+
+import hil as api
+from hil.errors import BenchError
+from hil.sim.scalar_physics import ScalarPhysics
+from hil.sim.world import World
+from hil.storage.journal import Journal
+from tests.support.scalar import (
+    COUPLER_PORTS,
+    FULL,
+    LONE,
+    coupler,
+    loss_db,
+    write_bench,
+    write_part,
+    write_plan,
+)
+
+BOTH = ["insertion_loss", "return_loss"]
+HP = {"sweeper": {"simulate": "hp-8340"}, "meter": {"simulate": "hp-437"}}
+RS = {"sweeper": {"simulate": "rs-smb"}, "meter": {"simulate": "rs-nrp"}}
+DOUBLER = {"multiplier": {"factor": 2, "drive": "10 dBm", "output": "-10 dBm"}}
+FAMILIES = pytest.mark.parametrize("instruments", [LONE, RS, HP], ids=["keysight", "rs", "hp"])
+
+
+def measure(folder, instruments=LONE, plan=None, name="run.h5", **keys):
+    bench = write_bench(folder, instruments, **{"scalar": DOUBLER} | keys)
+    return api.run(write_plan(folder, **plan or {"measure": BOTH}), bench, output=folder / name)
+
+
+def assert_is_the_plain_guide(run):
+    assert loss_db(run.network.s[:, 1, 0]) == pytest.approx(0.17, abs=0.3)
+    assert loss_db(run.network.s[:, 0, 0]).min() > 25
+
+
+@FAMILIES
+@pytest.mark.parametrize(
+    ("kind", "at", "words"), [("unlevelled", 28, "unlevel"), ("overload", 60, "range")]
+)
+def test_passing_fault_repeats_the_reading(tmp_path, instruments, kind, at, words):
+    run = measure(tmp_path, instruments, faults={"inject": {"kind": kind, "at": at}})
+    assert_is_the_plain_guide(run)
+    assert any("repeated" in text and words in text for text in run.warnings)
+
+
+@FAMILIES
+def test_source_beyond_its_levelled_power_stops_the_run(tmp_path, instruments):
+    with pytest.raises(BenchError, match="unlevel"):
+        measure(tmp_path, instruments, imperfections={"scalar": {"max_level": "9 dBm"}})
+
+
+def test_overloaded_sensor_stops_the_run(tmp_path):
+    scalar = {"multiplier": {"factor": 2, "drive": "10 dBm", "output": "25 dBm"}}
+    with pytest.raises(BenchError, match="over its range"):
+        measure(tmp_path, scalar=scalar)
+
+
+@pytest.mark.parametrize("instruments", [LONE, FULL], ids=["lone", "full"])
+def test_missed_connection_is_asked_for_again(tmp_path, instruments):
+    run = measure(tmp_path, instruments, faults={"inject": {"kind": "unconnected", "at": 1}})
+    assert_is_the_plain_guide(run)
+    assert any("second time" in text for text in run.warnings)
+
+
+def test_open_flange_is_never_a_return_loss(tmp_path):
+    plan = {"measure": ["return_loss"], "points": 5}
+    run = measure(tmp_path, plan=plan, faults={"inject": {"kind": "unconnected", "at": 1}})
+    assert run.quantities["return_loss"].value.min() > 25
+    faults = {"inject": {"kind": "unconnected", "at": [1, 2]}}
+    with pytest.raises(BenchError, match="as an open flange would"):
+        measure(tmp_path, plan=plan, name="twice.h5", faults=faults)
+
+
+def test_poor_match_is_believed_where_the_through_path_proves_the_flange(tmp_path):
+    run = measure(tmp_path, part=write_part(tmp_path, [[0.24, 0.9j], [0.9j, 0.24]]))
+    assert run.quantities["return_loss"].value == pytest.approx(12.4, abs=1.5)
+    assert not run.warnings
+
+
+def test_unconnected_isolated_port_is_no_pass(tmp_path):
+    plan = {"part": {"ports": COUPLER_PORTS}, "measure": ["isolation"], "points": 5}
+    part, faults = (
+        write_part(tmp_path, coupler(10, 25)),
+        {"inject": {"kind": "unconnected", "at": 1}},
+    )
+    run = measure(tmp_path, plan=plan, part=part, faults=faults)
+    assert run.quantities["isolation"].value == pytest.approx(25, abs=0.5)
+
+
+def test_part_that_stays_unconnected_stops_the_run(tmp_path):
+    with pytest.raises(BenchError, match="the part is not connected") as stop:
+        measure(tmp_path, faults={"inject": {"kind": "unconnected", "rate": 1}})
+    assert np.isnan(stop.value.run.network.s).all()
+
+
+def on_reading(monkeypatch, action):
+    begin = World.begin_reading
+
+    def begin_reading(world, key):
+        begin(world, key)
+        action(world, key)
+
+    monkeypatch.setattr(World, "begin_reading", begin_reading)
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"), [("thru", "With the thru"), ("short", "short reflects")]
+)
+def test_missing_standard_stops_the_run(tmp_path, monkeypatch, kind, words):
+    on_reading(monkeypatch, lambda w, _: setattr(w, "flanges_open", w.connection.kind == kind))
+    with pytest.raises(BenchError, match=words):
+        measure(tmp_path)
+
+
+def test_part_that_falls_off_during_a_sweep_leaves_no_number(tmp_path, monkeypatch):
+    def fall_off(world, key):
+        world.flanges_open = key.startswith("S21 from") and key != "S21 from point 1"
+
+    on_reading(monkeypatch, fall_off)
+    run = measure(tmp_path, plan={"points": 41}, scalar={"max_averages": 2})
+    loss = loss_db(run.network.s[:, 1, 0])
+    assert np.isnan(loss[-1])
+    assert np.nanmax(loss) < 0.5
+    assert any("level changed" in text for text in run.warnings)
+
+
+def test_sensor_off_the_reflectometer_is_no_perfect_match(tmp_path, monkeypatch):
+    read = ScalarPhysics.read_w
+
+    def read_w(physics, role, **how):
+        key = physics.world.reading_key
+        return (
+            0.0
+            if key.startswith("S11") or key == "short spot check"
+            else read(physics, role, **how)
+        )
+
+    monkeypatch.setattr(ScalarPhysics, "read_w", read_w)
+    run = measure(tmp_path)
+    assert np.isnan(run.network.s[:, 0, 0]).all()
+    assert any("S11 is not measured" in text for text in run.warnings)
+
+
+def test_thru_left_in_place_is_noticed(tmp_path, monkeypatch):
+    connect = World.connect
+    monkeypatch.setattr(
+        World, "connect", lambda w, c, label: c.kind == "thru" and connect(w, c, label)
+    )
+    run = measure(tmp_path, plan={"points": 41})
+    assert any("same as the thru" in text for text in run.warnings)
+
+
+def test_gain_is_noticed(tmp_path):
+    run = measure(tmp_path, plan={"points": 5}, part=write_part(tmp_path, [[0, 1.2], [1.2, 0]]))
+    assert any(re.search(r"1\.\d+ dB of gain", text) for text in run.warnings)
+
+
+@FAMILIES
+def test_what_the_last_user_left_changes_nothing(tmp_path, instruments):
+    assert_is_the_plain_guide(measure(tmp_path, instruments, faults={"leftovers": "all"}))
+
+
+def test_rf_is_off_for_every_zeroing_and_reconnection(tmp_path, monkeypatch):
+    zeroings, rewirings = [], []
+    zero, connect = ScalarPhysics.zero, World.connect
+    monkeypatch.setattr(
+        ScalarPhysics,
+        "zero",
+        lambda p, role: zeroings.append(p.world.source.rf_on) or zero(p, role),
+    )
+    monkeypatch.setattr(
+        World, "connect", lambda w, *rest: rewirings.append(w.source.rf_on) or connect(w, *rest)
+    )
+    measure(tmp_path, FULL)
+    assert (zeroings, rewirings) == ([False] * 12, [False] * 4)
+
+
+def test_a_reading_is_stored_every_second(tmp_path):
+    readings = measure(tmp_path, plan={"points": 101}).readings
+    sweep = [reading.time_s for reading in readings if reading.key.startswith("S21")]
+    assert len(sweep) > 5
+    assert np.diff(sweep).max() < 1.1
+
+
+@pytest.mark.parametrize(
+    ("instruments", "points"), [(FULL, 11), (RS, 3), (HP, 11)], ids=["keysight", "rs", "hp"]
+)
+def test_run_stopped_again_and_again_equals_an_unbroken_one(
+    tmp_path, monkeypatch, instruments, points
+):
+    plan = {"points": points, "measure": BOTH, "repeat": {"count": 2, "interval": "5 s"}}
+    scalar = DOUBLER | {"max_averages": 2}
+    whole = measure(tmp_path, instruments, plan, "whole.h5", scalar=scalar)
+    append = Journal.append
+    stops = [reading.key for reading in whole.readings[::3]]
+
+    def append_and_stop(journal, reading, *rest):
+        append(journal, reading, *rest)
+        if reading and reading.key in stops:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Journal, "append", append_and_stop)
+    with pytest.raises(KeyboardInterrupt):
+        measure(tmp_path, instruments, plan, scalar=scalar)
+    for _ in stops[1:]:
+        with pytest.raises(KeyboardInterrupt):
+            api.resume(tmp_path / "run.h5")
+    run = api.resume(tmp_path / "run.h5")
+    assert [r.key for r in run.readings] == [r.key for r in whole.readings]
+    np.testing.assert_array_equal(run.network.s, whole.network.s)
+    np.testing.assert_array_equal(
+        run.measurement.repeats["5 s"].s, whole.measurement.repeats["5 s"].s
+    )
+    np.testing.assert_array_equal(
+        run.quantities["insertion_loss"].uncertainty, whole.quantities["insertion_loss"].uncertainty
+    )
