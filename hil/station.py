@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, astuple, dataclass, field
 from typing import TYPE_CHECKING, cast
 
 from hil.errors import InputError
@@ -18,6 +18,7 @@ from instruments.roles import Identity, Instrument, Source
 from instruments.traffic import Exchange
 from models.guide import Guide
 from procedures.connection import Connection
+from procedures.job import Band
 
 if TYPE_CHECKING:
     from pyvisa import ResourceManager
@@ -88,8 +89,9 @@ def open_station(
     part: "SimulatedPart | None" = None,
     guide: Guide | None = None,
     seed: int | None = None,
+    bands: tuple[Band, ...] = (),
 ) -> Iterator[Station]:
-    """Open the bench's instruments. The keywords are for a simulated bench."""
+    """Open the bench's instruments. The keywords set a simulated bench up."""
     with ExitStack() as stack:
         manager = None
         if bench.simulated:
@@ -97,6 +99,8 @@ def open_station(
 
             part = part or bench_part(bench)
             simulation = build_simulation(bench, part=part, guide=guide, seed=seed)
+            if len(bands) == 1:  # as an operator would have calibrated the analyzer
+                simulation.calibrate_for(*astuple(bands[0]))
             stack.callback(simulation.close)
             manager, world = simulation.manager, simulation.world
             station = Station(simulation.addresses, world.clock, world)

@@ -23,19 +23,21 @@ def section() -> str:
         "Lost a finished reading": "lost",
         "Resumed, with other data": "different",
     }
+    header = ("Instruments", *(column[0].upper() + column[1:] for column in columns))
+    rows = [(name, *(each[column] for column in columns)) for name, each in struck.items()]
     return f"""
 ## Crashes and bench faults (simulated)
 
-{KILLS} runs were killed (SIGKILL) at random moments, on {len(kills.BENCHES)} benches: two analyzers with a
-guided TRL calibration, one of them with a split sweep, and two scalar benches. A kill leaves the
-operating system's cache alive, so this does not test a power cut.
+{KILLS} runs were killed (SIGKILL) at random moments between their first write and their end, on
+two analyzers with a guided TRL calibration (one with a split sweep) and on two scalar benches. A
+kill leaves the operating system's cache alive, so this does not test a power cut.
 
 {table(("Outcome", "Runs"), [(text, killed[key]) for text, key in outcomes.items()])}
 
-{RUNS:,} seeded runs measured an isolator on otherwise ideal benches, each with three kinds of fault
-striking at random. Data are right if they are within 1e-4 of the same bench's without faults; what a
-stopped run stored is compared too. Every run ended. "RF left on" counts runs that turned RF on and
-ended with it on and no alarm; the HP 8510C, which has no RF switch, is left out of that count.
+{RUNS:,} seeded runs measured an isolator on otherwise ideal benches, each with three kinds of
+fault striking at random. Data are right if they are within 1e-4 in S of the same bench's without
+faults; what a stopped run stored is compared too. Every run ended. "RF left on" counts runs that
+ended with RF on and no warning of it.
 
-{table(("Instruments", *(c[0].upper() + c[1:] for c in columns)), [(name, *(each[c] for c in columns)) for name, each in struck.items()])}
+{table(header, rows)}
 """

@@ -58,10 +58,8 @@ def row(check: Check) -> Row:
         elif check.uncertainty:
             worst += f" ± {check.uncertainty * factor:.{decimals}f}"
         worst = f"{worst} {unit}".strip()
-        if check.margin is not None:
-            # A bound's margin is shown from the bound, so that the cells add up.
-            slack = abs(check.quoted - (check.worst or 0.0))
-            margin = f"{(check.margin - math.copysign(slack, check.margin)) * factor:+.{decimals}f}"
+        if (room := _shown_margin(check)) is not None:
+            margin = f"{room * factor:+.{decimals}f}"
     remarks = (check.reason, check.advice, check.read_as)
     return Row(
         name=check.name,
@@ -74,6 +72,16 @@ def row(check: Check) -> Row:
         verdict=CHECK_LABELS[check.verdict],
         remarks=tuple(filter(None, remarks)),
     )
+
+
+def _shown_margin(check: Check) -> float | None:
+    """Where a bound is shown in place of the reading, the margin is the bound's too."""
+    if not check.bound or check.margin is None or check.quoted is None or check.worst is None:
+        return check.margin
+    if check.min is not None and check.max is not None:
+        return None
+    shift = check.quoted - check.worst
+    return check.margin + (shift if check.max is None else -shift)
 
 
 def _percent(probability: float | None) -> str:

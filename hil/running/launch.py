@@ -100,6 +100,8 @@ def _setup(order: Order, plan: Plan, bench: Bench, spec: Spec | None) -> Setup:
     seed = bench.seed if order.seed is None else order.seed
     if not isinstance(seed, int | np.integer) or not 0 <= seed <= MAX_SEED:
         raise InputError(f"The seed {seed!r} is not a whole number from 0 to {MAX_SEED}.")
+    if order.part and not bench.simulated:
+        raise InputError(f"--part is for a simulated bench, and {bench.path} is real. Cut it.")
     return Setup(
         measure=plan.content.measure,
         fit=plan.content.fit,

@@ -3,7 +3,6 @@
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from hil.boundary import concerning, translated
 from hil.errors import InputError
@@ -17,9 +16,6 @@ from hil.spec import Spec
 from hil.units import frequency_text
 from procedures.job import Job
 from procedures.session import Method
-
-if TYPE_CHECKING:
-    from hil.sim.part import SimulatedPart
 
 
 @dataclass(frozen=True)
@@ -97,48 +93,3 @@ def _job(plan: Plan, bench: Bench, spec: Spec | None) -> Job:
         )
     repeat = content.repeat.build() if content.repeat else None
     return Job(part, sweep, frozenset(paths), repeat, bench.power_limit)
-
-
-def simulated_part(prepared: Prepared, override: str, serial: str) -> "SimulatedPart | None":
-    """What a simulated bench has connected; None for a real bench."""
-    plan, bench, job = prepared.plan, prepared.bench, prepared.job
-    if not bench.simulated:
-        if override:
-            raise InputError(f"--part is for a simulated bench, and {bench.path} is real. Cut it.")
-        return None
-    part = _first_named_part(prepared, override, serial)
-    needed = max(port for path in job.paths for port in path)
-    if part.ports < needed:
-        raise InputError(
-            f"{plan.place('part', 'ports')}: the plan uses port {needed}, but the simulated part "
-            f"({part.name}) has {part.ports}. Correct the ports, or the part in {bench.path}."
-        )
-    low, high = part.span_hz
-    bands = job.sweep.bands
-    if bands[0].start_hz < low * (1 - 1e-12) or bands[-1].stop_hz > high * (1 + 1e-12):
-        raise InputError(
-            f"{plan.place('sweep')}: the simulated part ({part.name}) is known only from "
-            f"{frequency_text(low)} to {frequency_text(high)}. Keep the sweep inside that."
-        )
-    return part
-
-
-def _first_named_part(prepared: Prepared, override: str, serial: str) -> "SimulatedPart":
-    from hil.inputs.part import load_part, plain_guide
-
-    plan, bench, described = prepared.plan, prepared.bench, prepared.job.part
-    for reference, file in (
-        (override, Path("-")),
-        (bench.tray.get(serial), bench.path),
-        (bench.part, bench.path),
-        (plan.content.part.simulate, plan.path),
-    ):
-        if reference:
-            with translated(file):
-                return load_part(reference, file.parent)
-    if not (described.guide and described.length_m):
-        raise InputError(
-            f"{bench.path} has no part to simulate. Name one with --part or under 'part:' there "
-            f"(hil list shows them), or give the guide and length in {plan.path}."
-        )
-    return plain_guide(described.guide, described.length_m)

@@ -12,7 +12,7 @@ from hil.judging import forewarn
 from hil.record import Run
 from hil.running.attendant import Attendant
 from hil.running.interrupts import interruptible, shielded
-from hil.running.preparation import Prepared, simulated_part
+from hil.running.preparation import Prepared
 from hil.running.session import LiveSession
 from hil.station import open_station
 from hil.storage.journal import Journal, journal_path
@@ -81,22 +81,21 @@ class _Progress:
 
 def _acquire(progress: _Progress, output: Path, prepared: Prepared, attendant: Attendant) -> None:
     run, bench, method = progress.run, prepared.bench, prepared.method
-    part = simulated_part(prepared, run.setup.simulated_part, run.serial)
-    with (
-        translated(prepared.plan.place("sweep")),
-        open_station(
-            bench, part=part, guide=prepared.job.part.guide, seed=run.setup.seed
-        ) as station,
-    ):
+    part, job, warnings = None, prepared.job, _pause_warning(run)
+    if bench.simulated:
+        from hil.running.simulated_part import simulated_part
+
+        part = simulated_part(prepared, run)
+        warnings += getattr(part, "notes", ())
+    opening = open_station(
+        bench, part=part, guide=job.part.guide, seed=run.setup.seed, bands=job.sweep.bands
+    )
+    with translated(prepared.plan.place("sweep")), opening as station:
         instruments = station.describe()
         _refuse_other_instruments(run, instruments)
-        warnings = [
-            *method.check(station.instruments),
-            *_pause_warning(run),
-            *getattr(part, "notes", ()),
-        ]
+        warnings += method.check(station.instruments)
         if prepared.spec:
-            warnings += forewarn(prepared.spec, prepared.job, method.forecast, run.setup.decision)
+            warnings += forewarn(prepared.spec, job, method.forecast, run.setup.decision)
         setup = replace(run.setup, instruments=instruments)
         run = replace(run, setup=setup, simulated=station.simulated)
         with shielded():

@@ -97,15 +97,15 @@ class LiveSession:
             station.rf_off()
             self._connect(connection)
             self._made = True
-        if prepare and not self._live:
-            prepare()
+        if not self._live:
+            if prepare:
+                prepare()
+            station.rf_on()
+            self._live = True
         if station.world:
             if catching_up:
                 station.world.clock.seconds = before_s
             station.world.begin_reading(key)
-        if not self._live:
-            station.rf_on()
-            self._live = True
         return read()
 
     def _connect(self, connection: Connection) -> None:
