@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hil.errors import InputError
+from hil.limits import MAX_VALUES
 from models.arrays import Complex, Real
 from models.chain.chain import Chain
 from models.guide import Guide
@@ -31,5 +33,10 @@ class ChainPart:
         return 0.0, math.inf
 
     def s(self, frequency_hz: Real, angle_deg: float = 0.0, elapsed_s: float = 0.0) -> Complex:
+        if np.size(frequency_hz) * self.ports**2 > MAX_VALUES:
+            raise InputError(
+                f"{self.name}: {np.size(frequency_hz):,} points of {self.ports} ports pass the "
+                f"limit of {MAX_VALUES:,} values. List fewer 'ports' in the part."
+            )
         stretch = 1 + float(np.clip(self.strain_per_s * elapsed_s, -_MAX_STRAIN, _MAX_STRAIN))
         return self.chain.s(frequency_hz, self.chain_ports, angle_deg=angle_deg, stretch=stretch)

@@ -12,6 +12,7 @@ from procedures.network import Network, path_name
 
 _SAME_POINT = 1e-12  # relative; rounding in a sweep's frequency axis
 _SAME_EDGE = 1e-9
+_UNEVEN = 8  # the ratio of neighbouring steps
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class FilePart:
     def _covered(self, f: Real) -> np.ndarray:
         spans = self.network.bands or (self.span_hz,)
         inside = [(f >= a * (1 - _SAME_EDGE)) & (f <= b * (1 + _SAME_EDGE)) for a, b in spans]
-        return np.any(inside, axis=0)
+        return np.logical_or.reduce(inside)
 
     @cached_property
     def _missing(self) -> np.ndarray:
@@ -107,7 +108,7 @@ def _interpolant(f: Real, trace: Complex) -> Callable[[Real], Complex]:
     slope = np.angle(turns[close].sum()) / steps[close].mean()
     slow = trace * np.exp(-1j * slope * (f - f[0]))
     # A spline is the more exact, but swings wide where a long step follows a short one.
-    even = len(f) < 3 or np.abs(np.diff(np.log(steps))).max() < np.log(2)
+    even = len(f) < 3 or np.abs(np.diff(np.log(steps))).max() < np.log(_UNEVEN)
     pairs = np.column_stack([slow.real, slow.imag])
     curve = CubicSpline(f, pairs) if even else Akima1DInterpolator(f, pairs, method="makima")
     return lambda at: curve(at) @ np.array([1, 1j]) * np.exp(1j * slope * (at - f[0]))

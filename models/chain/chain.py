@@ -19,7 +19,7 @@ MAX_ELEMENTS = 1000
 MAX_SPURIOUS_MODES = 8
 
 _WORKING_VALUES = 2**21  # complex numbers held at once, which sets the frequencies per pass
-_POINTS_PER_PASS = (64, 4096)
+_POINTS_PER_PASS = (4, 4096)
 
 
 @dataclass(frozen=True)

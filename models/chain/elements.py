@@ -96,7 +96,10 @@ class RotaryJoint(Discontinuity):
                 cos, sin = math.cos(wave.mode.m * angle), math.sin(wave.mode.m * angle)
                 turn[np.ix_(pair, pair)] = [[cos, sin], [-sin, cos]]
         passing = 10 ** (-abs(self.wow_db) * math.sin(angle / 2) ** 2 / 20)
-        return [*super().blocks(conditions), two_sided(passing * turn[:, :, None])]
+        return [
+            *super().blocks(conditions),
+            two_sided(np.multiply(passing, turn[:, :, None], dtype=complex)),
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,7 +134,9 @@ class Taper(_Converting):
         return self.to if self._widens else self.guide
 
     def blocks(self, conditions: Conditions) -> list[Line | Block]:
-        passing, near, far = {}, {}, {}
+        passing: dict[tuple[int, int], Complex] = {}
+        near: dict[tuple[int, int], Complex] = {}
+        far: dict[tuple[int, int], Complex] = {}
         pairs = zip(conditions.guides(self.guide), conditions.guides(self.to), strict=True)
         for index, (start, end) in enumerate(pairs):
             if start and end and (index == 0 or start.shape == end.shape):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.arrays import Complex, Real
 from models.chain.conditions import Conditions
@@ -12,10 +13,10 @@ from models.errors import ModelError
 from models.guide import Guide
 from models.modes import Mode
 
+Values = NDArray[np.inexact]  # real or complex, by frequency
 
-def matrix(
-    size: int, entries: Mapping[tuple[int, int], Complex | Real], diagonal: float
-) -> Complex:
+
+def matrix(size: int, entries: Mapping[tuple[int, int], Values], diagonal: float) -> Complex:
     """(size, size, frequency), with `diagonal` wherever `entries` leave the diagonal open."""
     result = np.zeros((size, size, max(map(len, entries.values()), default=1)), dtype=complex)
     result[range(size), range(size)] = diagonal
@@ -27,7 +28,7 @@ def matrix(
 def mixing(size: int, hub: int, shares: Mapping[int, Real]) -> Complex:
     """The lossless forward matrix that turns wave `hub` into j·share of each other wave."""
     kept = np.sqrt(np.maximum(1 - sum((share**2 for share in shares.values()), np.zeros(1)), 0))
-    entries: dict[tuple[int, int], Complex | Real] = {(hub, hub): kept}
+    entries: dict[tuple[int, int], Values] = {(hub, hub): kept}
     for row, share in shares.items():
         entries[row, hub] = entries[hub, row] = 1j * share
         for column, other in shares.items():

@@ -132,7 +132,7 @@ def _echoes(round_trip: Complex) -> Complex:
         (a, b), (c, d) = round_trip
         return np.array([[1 - d, b], [c, 1 - a]]) / ((1 - a) * (1 - d) - b * c)
     inverse = np.linalg.inv(np.eye(len(round_trip)) - np.moveaxis(round_trip, 2, 0))
-    return np.moveaxis(inverse, 0, 2)
+    return np.moveaxis(np.asarray(inverse, dtype=complex), 0, 2)
 
 
 def times(a: Complex, b: Complex) -> Complex:

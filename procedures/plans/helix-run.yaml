@@ -8,7 +8,7 @@ part:
     - {name: first taper, position: 1 m}
     - {name: second taper, position: 101 m}
   simulate: helix-run
-sweep: {start: 48 GHz, stop: 52 GHz, points: 16001, if_bandwidth: 1 kHz, power: -5 dBm}
+sweep: {start: 36 GHz, stop: 52 GHz, points: 32001, if_bandwidth: 1 kHz, power: -5 dBm}
 calibration: instrument
 measure: [insertion_loss, attenuation, return_loss, ripple]
 fit: [ripple]
