@@ -5,13 +5,13 @@ name: Combining network, 4, 6 and 11 GHz
 description: Harkless's 8-port network, which parts three bands in two polarisations
 guide: square 1.790in
 chain:
-  - flange: {return_loss: 46 dB, conversion: {TE01: 56 dB}}
+  - flange: {return_loss: 60 dB, conversion: {TE01: 56 dB}}
   - slot_coupler: &four
       name: 4 GHz A
       coupled_guide: rect 1.752x0.872in
       slots: 16
       pitch: 1.440 in
-      coupling_per_slot: 0.0968
+      coupling_per_slot: 0.0955
       at: 3800 MHz
       resonators: [{rejects: 6175 MHz, peak: 4710 MHz}, {rejects: 11.2 GHz, peak: 8.6 GHz}]
       excess_loss: 0.05 dB
@@ -28,5 +28,5 @@ chain:
       excess_loss: 0.05 dB
   - slot_coupler: {<<: *six, name: 6 GHz B, mode: TE01}
   - taper: {to: square 0.650in, length: 18 in}
-  - flange: {return_loss: 36 dB} # the polarisation separator
+  - flange: {return_loss: 42 dB} # the polarisation separator
 ports: [input, input TE01, 4 GHz A, 4 GHz B, 6 GHz A, 6 GHz B, output, output TE01]
