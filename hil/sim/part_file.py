@@ -74,7 +74,7 @@ class FilePart:
 
     @cached_property
     def _missing(self) -> np.ndarray:
-        return np.isnan(self.network.s).all(axis=0)
+        return np.asarray(np.any(inside, axis=0))
 
     @cached_property
     def _filled(self) -> Complex:
