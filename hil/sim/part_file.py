@@ -70,11 +70,11 @@ class FilePart:
     def _covered(self, f: Real) -> np.ndarray:
         spans = self.network.bands or (self.span_hz,)
         inside = [(f >= a * (1 - _SAME_EDGE)) & (f <= b * (1 + _SAME_EDGE)) for a, b in spans]
-        return np.sum(inside, axis=0) > 0
+        return np.asarray(np.any(inside, axis=0))
 
     @cached_property
     def _missing(self) -> np.ndarray:
-        return np.asarray(np.any(inside, axis=0))
+        return np.asarray(np.isnan(self.network.s).all(axis=0))
 
     @cached_property
     def _filled(self) -> Complex:
