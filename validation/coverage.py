@@ -141,8 +141,9 @@ def section() -> str:
 ## Uncertainty and false passes
 
 `python -m validation coverage` measures a WR-28 two-port and a directional coupler on
-{SEEDS} simulated benches a row, at {SWEEP.bands[0].points} frequencies, through the drivers. Each seed draws a new
-bench and new parts: 1 to 4 dB of insertion loss, 20 to 33 dB of return loss, 10 to 26 dB of coupling.
+{SEEDS} simulated benches a row, at {SWEEP.bands[0].points} frequencies, through the drivers.
+Each seed draws a new bench and new parts: 1 to 4 dB of insertion loss, 20 to 33 dB of return
+loss and 10 to 26 dB of coupling.
 The simulator draws its errors as waves and shares no code with the uncertainty formulas. A bad
 part has its true worst value {JUST_OUTSIDE_DB} dB outside the limit.
 

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hil import calibrating
-from hil.calibrating import RawFiles
+from hil.calibrating.known_standards import one_path
+from hil.calibrating.raw_files import RawFiles
+from hil.calibrating.trl import trl
 from hil.formats.traces import read_trace
 from hil.inputs.bench import load_bench
 from hil.inputs.guide import parse_guide
@@ -25,19 +26,20 @@ MICROSTRIP = "microstrip-trl-switch-terms"
 WR12 = "wr12-one-path"
 
 
-def microstrip_trl(folder: Path, lines: tuple[str, ...]) -> Measurement:
-    return calibrating.trl(
+def microstrip_trl(folder: Path, lines_mm: tuple[float, ...], stated: bool = False) -> Measurement:
+    files = {mm: folder / f"line_{mm:.1f}mm".replace(".", "_") for mm in lines_mm}
+    return trl(
         RawFiles(folder / "step_line.s2p"),
         folder / "line_0_0mm.s2p",
         folder / "short_0_0mm.s2p",
-        [folder / f"line_{name}mm.s2p" for name in lines],
+        [f"{file}.s2p={mm}mm" if stated else f"{file}.s2p" for mm, file in files.items()],
         (folder / "Gamma_21.s1p", folder / "Gamma_12.s1p"),
     )
 
 
 def wr12_one_path(folder: Path, part: str) -> Measurement:
     ideals = {"short": "short", "delay_short": "short:1.323571mm", "load": "load"}
-    return calibrating.one_path(
+    return one_path(
         RawFiles(folder / f"{part}_forward.s2p", parse_guide("rect 3.048x1.524mm")),
         [f"{folder / name}.s2p={ideal}" for name, ideal in ideals.items()],
         folder / "thru.s2p",
@@ -67,7 +69,7 @@ CASES = (
         "Microstrip, TRL with switch terms",
         MICROSTRIP,
         "expected_step_line_trl.s2p",
-        lambda folder: microstrip_trl(folder, ("2_5",)),
+        lambda folder: microstrip_trl(folder, (2.5,)),
         (4e9, 14e9),
         0.005,
     ),
@@ -75,9 +77,17 @@ CASES = (
         "Microstrip, multiline TRL, four lines",
         MICROSTRIP,
         "expected_step_line_multiline.s2p",
-        lambda folder: microstrip_trl(folder, ("2_5", "10_0", "15_0", "50_0")),
+        lambda folder: microstrip_trl(folder, (2.5, 10, 15, 50), stated=True),
         (0.1e9, 14e9),
         0.002,
+    ),
+    Case(
+        "The same, with the lengths found from the data",
+        MICROSTRIP,
+        "expected_step_line_multiline.s2p",
+        lambda folder: microstrip_trl(folder, (2.5, 10, 15, 50)),
+        (0.1e9, 14e9),
+        0.015,  # by which scikit-rf's two multiline solvers differ on this set
     ),
     Case(
         "WR-12 attenuator, one-path",
@@ -133,7 +143,7 @@ def section() -> str:
 `python -m validation measured` needs third-party files, in the folder that `HIL_REFERENCE_DATA`
 names. It corrects raw readings as `hil calibrate` does, and compares the result with that of
 scikit-rf 2.3 called directly. Both use the same solvers, so this checks everything around them:
-reading, switch terms, root choice, line lengths found from the data, and applying the terms.
+reading, switch terms, root choice, line lengths, and applying the terms.
 
 {table(("Set", "Band", "Largest difference in S", "Tolerance"), rows)}
 
@@ -141,6 +151,7 @@ The microstrip readings are by Hatab, Gadringer and Boesch (doi:10.1109/LMWT.202
 the WR-12 readings are from scikit-rf's examples.
 
 Mini-Circuits' own four-port file of a ZX10Q-2-19-S+ hybrid has a worst directivity of 21.70 dB
-from 1.1 to 1.9 GHz. As the part on a simulated two-port analyzer it takes {connections} connections, and
-reads {ideal:.2f} dB on `sim-ideal` and {noisy:.2f} ± {u:.2f} dB on `sim-pna`.
+from 1.1 to 1.9 GHz. As the part on a simulated two-port analyzer it takes
+{connections} connections, and reads {ideal:.2f} dB on `sim-ideal`
+and {noisy:.2f} ± {u:.2f} dB on `sim-pna`.
 """

@@ -135,7 +135,7 @@ class VectorImperfections(Section):
     noise_floor: NoiseFloor = -115.0
     trace_noise: Deviation = 0.0004
     linearity: Deviation = 0.0027
-    drift: Deviation = 0.004
+    drift: Deviation = 0.008
     flange: Level = -63.0
     loads: Level = -47.0
     line_match: Level = -58.0  # the step into a line or a shim, from its tolerances

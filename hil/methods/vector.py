@@ -24,7 +24,7 @@ from procedures.vector.setup import Setup
 def vector_method(job: Job, choice: CalibrationChoice, bench: Bench, base: Path) -> Method:
     """`base` is the folder that a saved calibration's path starts from."""
     saved = load_saved(choice, base)
-    method = _saved_method(saved, job) if saved else choice.method
+    method = _saved_method(saved, job, bench) if saved else choice.method
     if method in ("instrument", "none"):
         saved = None  # a run made so has nothing to hand on but its method
     stated = bench.residuals.model_dump(exclude_none=True)
@@ -57,10 +57,12 @@ def _proposed_lengths(job: Job, method: str) -> tuple[float, ...]:
     return kit.propose_lengths(job.part.guide, bands[0].start_hz, bands[-1].stop_hz)
 
 
-def _saved_method(saved: Saved, job: Job) -> str:
+def _saved_method(saved: Saved, job: Job, bench: Bench) -> str:
     summary = saved.calibration.summary
     if summary.get("bench") != "vector" or summary.get("method") not in DEFAULTS:
         raise saved.refusal("was made on another kind of bench, not on a network analyzer")
+    if saved.calibration.terms and (summary.get("residuals") is None) != bench.ideal:
+        raise saved.refusal("was made on another bench: one of the two is ideal, the other not")
     then, now = summary.get("guide"), job.part.guide
     if then and now and then != now.label:
         raise saved.refusal(f"was made in {then}, and the part is {now.label}")

@@ -59,7 +59,7 @@ def _open_end(world: World, frequency_hz: Real) -> Complex | complex:
 
 def _load(world: World, frequency_hz: Real, name: str, errors: VectorImperfections) -> Complex:
     size = 0.0 if world.ideal else random_wave(world.rng("load", name), errors.loads)
-    return size * np.exp(-2j * np.pi * frequency_hz * LOAD_DELAY_S)
+    return np.asarray(size * np.exp(-2j * np.pi * frequency_hz * LOAD_DELAY_S), complex)
 
 
 def _loaded_part(world: World, frequency_hz: Real, errors: VectorImperfections) -> Complex:

@@ -13,10 +13,10 @@ _WORST_RAW_MATCH = 0.5
 _WORST_OFFSET_LOAD = 0.1
 
 
-def typical(values: Real | Complex) -> float:
+def typical(values: Real | Complex, quantile: float = 0.5) -> float:
     """The median magnitude of what is finite; NaN, which fails every comparison, if none is."""
     finite = np.abs(values[np.isfinite(values)])
-    return float(np.median(finite)) if finite.size else np.nan
+    return float(np.quantile(finite, quantile)) if finite.size else np.nan
 
 
 def no_transmission(raw: Complex, noise: float = 0.0) -> str:
@@ -27,8 +27,8 @@ def no_transmission(raw: Complex, noise: float = 0.0) -> str:
 
 
 def alike(one: Complex, other: Complex) -> bool:
-    """Two different standards never read within a few percent of each other."""
-    return typical(one - other) < 0.03 * max(typical(one), typical(other))
+    """Two different standards do not read within a few percent over nearly the whole sweep."""
+    return typical(one - other, 0.9) < 0.03 * max(typical(one), typical(other))
 
 
 @np.errstate(all="ignore")

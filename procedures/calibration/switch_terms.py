@@ -6,12 +6,23 @@ source match and tracking, and the thru the load match. The switch term is what 
 load match differ from its source match.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from models.arrays import Complex
-from procedures.calibration.terms import DIRECTIONS, correct_reflection
 
-_PASSES = 12  # each shrinks the error by about source match times load match
+_PASSES = 8
+_NUDGE = 1e-6
+
+
+class _Port(NamedTuple):
+    """The terms of the direction in which this port drives."""
+
+    directivity: Complex
+    source: Complex
+    tracking: Complex
+    load: Complex
 
 
 @np.errstate(all="ignore")
@@ -22,31 +33,38 @@ def infer_switch_terms(
     ports = [_one_direction(near, thru, line, short, offset_short) for near in (0, 1)]
 
     def switch(near: int) -> Complex:
-        (_, _, _, load), (directivity, source, tracking, _) = ports[near], ports[1 - near]
-        return (load - source) / (tracking + directivity * (load - source))
+        far = ports[1 - near]
+        excess = ports[near].load - far.source
+        return excess / (far.tracking + far.directivity * excess)
 
     return switch(0), switch(1)
 
 
 def _one_direction(
     near: int, thru: Complex, line: Complex, short: Complex, offset_short: Complex
-) -> tuple[Complex, Complex, Complex, Complex]:
-    """Directivity, source match, reflection tracking and load match."""
-    direction = DIRECTIONS[near]
+) -> _Port:
+    """Newton's method on the line's transmission, which mismatch keeps from being read directly."""
     ratio = line[:, 1 - near, near] / thru[:, 1 - near, near]
-    passage = ratio
-    for _ in range(_PASSES):
+
+    def port(passage: Complex) -> _Port:
         turn = passage * ratio
         directivity = (line[:, near, near] - thru[:, near, near] * turn) / (1 - turn)
         # 1 / (reading - directivity) is a straight line in 1 / reflection.
-        flush, offset = (1 / (s[:, near, near] - directivity) for s in (short, offset_short))
+        flush, offset, ended = (
+            1 / (s[:, near, near] - directivity) for s in (short, offset_short, thru)
+        )
         tracking = (passage**-2 - 1) / (flush - offset)
         source = -1 - flush * tracking
-        terms = {
-            f"{direction}_directivity": directivity,
-            f"{direction}_source_match": source,
-            f"{direction}_reflection_tracking": tracking,
-        }
-        load = correct_reflection(terms, thru[:, near, near], direction)
-        passage = ratio * (1 - source * load * passage**2) / (1 - source * load)
-    return directivity, source, tracking, load
+        load = np.where(np.isfinite(ended), 1 / (tracking * ended + source), 0)
+        return _Port(directivity, source, tracking, load)
+
+    def misfit(passage: Complex) -> Complex:
+        found = port(passage)
+        loop = found.source * found.load
+        return passage * (1 - loop) - ratio * (1 - loop * passage**2)
+
+    passage = ratio
+    for _ in range(_PASSES):
+        here = misfit(passage)
+        passage = passage - here * _NUDGE / (misfit(passage + _NUDGE) - here)
+    return port(passage)

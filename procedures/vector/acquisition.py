@@ -86,7 +86,7 @@ class Acquisition:
         self._setup, self._session, self._vna = setup, session, vna
         self._guide = setup.job.part.guide
         self._segments = split(setup.job.sweep, vna.limits)
-        self._configured: tuple[Segment, tuple[str, ...], SweepSetup] | None = None
+        self._configured: dict[tuple[Segment, tuple[str, ...]], SweepSetup] = {}  # one at most
         self._solved: ErrorTerms | None = None  # at the points glanced at
         self._done = self._total = 0
 
@@ -190,21 +190,20 @@ class Acquisition:
         noise, _ = self._setup.noise(sample.settings)
         return screening.glance(step.connection, sample, points, noise)
 
-    def _prepare(self, step: Step, segment: Segment) -> SweepSetup:
-        self._configured = None
-        names = parameters(step.connection, self._setup.method)
-        self._configured = segment, names, configure(self._vna, segment, names, self._setup)
-        return self._configured[2]
+    def _prepare(self, step: Step, segment: Segment) -> None:
+        """Set up afresh: the operator or a fault may have changed the analyzer."""
+        self._configured.clear()
+        self._set_up(step, segment)
+
+    def _set_up(self, step: Step, segment: Segment) -> SweepSetup:
+        wanted = segment, parameters(step.connection, self._setup.method)
+        if wanted not in self._configured:
+            self._configured.clear()
+            self._configured[wanted] = configure(self._vna, *wanted, self._setup)
+        return self._configured[wanted]
 
     def _read(self, step: Step, segment: Segment) -> Sample:
-        setup, connection = self._setup, step.connection
-        if self._configured and self._configured[:2] == (
-            segment,
-            parameters(connection, setup.method),
-        ):
-            found = self._configured[2]
-        else:
-            found = self._prepare(step, segment)
+        setup, connection, found = self._setup, step.connection, self._set_up(step, segment)
         values = self._vna.sweep()
         if connection.kind == "thru" and setup.method == "trl" and self._vna.has_switch_terms:
             values |= dict(zip(SWITCH_TERMS, self._vna.switch_terms(), strict=True))

@@ -1,6 +1,6 @@
 """Stored sweeps into a corrected network with its uncertainty."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -16,7 +16,7 @@ from procedures.vector.budget import Circumstances, uncertainty
 from procedures.vector.segments import Grid
 from procedures.vector.setup import Setup
 
-CORRECTION_WARNINGS = {
+_CORRECTION_WARNINGS = {
     "interpolated": (
         "The analyzer interpolates its correction for this sweep, and the uncertainty does not "
         "allow for that. Calibrate it at these frequencies, or choose `calibration: trl`."
@@ -86,10 +86,16 @@ def _latest_attempts(readings: Sequence[Reading]) -> tuple[list[_Swept], list[_S
     )
 
 
+def correction_warnings(setup: Setup, states: Collection[str]) -> list[str]:
+    """On the states of the analyzer's own correction, where the result rests on it."""
+    if setup.method != "instrument" or setup.ideal:
+        return []
+    return [text for state, text in _CORRECTION_WARNINGS.items() if state in states]
+
+
 def _warnings(setup: Setup, steps: Sequence[_Swept]) -> Iterator[str]:
-    if setup.method == "instrument":
-        states = {sample.settings["correction"] for step in steps for sample in step.samples}
-        yield from (text for state, text in CORRECTION_WARNINGS.items() if state in states)
+    states = {sample.settings["correction"] for step in steps for sample in step.samples}
+    yield from correction_warnings(setup, states)
     yield from dict.fromkeys(step.settings["doubt"] for step in steps if "doubt" in step.settings)
     if any(not step.finished and "fault" not in step.settings for step in steps):
         yield "The last sweep is unfinished, and so was not checked for a wrong connection."

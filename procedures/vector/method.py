@@ -15,13 +15,14 @@ from procedures.measurement import Measurement
 from procedures.network import Network, path_name
 from procedures.session import Reading, Session
 from procedures.vector.acquisition import Acquisition, configure, parameters, part_steps
-from procedures.vector.assembly import CORRECTION_WARNINGS, assemble
+from procedures.vector.assembly import assemble, correction_warnings
 from procedures.vector.budget import Circumstances, uncertainty
 from procedures.vector.residuals import UNCORRECTED
 from procedures.vector.segments import Segment, split
 from procedures.vector.setup import Setup
 
 _USUAL_DELAY_S = 300.0  # from a calibration to the part's sweep, for a forecast
+_USUAL_TRACKING = 0.63  # 4 dB of cables and adapters, likewise
 _POWER_SLACK_DB = 0.5
 
 
@@ -88,7 +89,7 @@ class VectorMethod:
             return setup.saved_terms(setup.saved.nearest(frequency_hz) if nearest else frequency_hz)
         if not (guide and setup.lengths_m):
             return None
-        terms = {name: term[0] for name, term in perfect_terms(1).items()}
+        terms = {name: term[0] * _USUAL_TRACKING for name, term in perfect_terms(1).items()}
         return terms | {"separation": kit.separation(guide, setup.lengths_m, frequency_hz)}
 
     def _singular(self, frequency_hz: Real, separation: Real) -> list[str]:
@@ -117,14 +118,12 @@ class VectorMethod:
             segments = list(dict.fromkeys((segments[-1], segments[0])))
         names = parameters(part_steps(setup)[0].connection, setup.method)
         states = {configure(vna, segment, names, setup).correction for segment in segments}
-        if setup.method == "instrument":
-            return [text for state, text in CORRECTION_WARNINGS.items() if state in states]
         if "unknown" in states and setup.saved:
             return [
                 "This analyzer cannot be asked whether its own correction is on. The saved "
                 "calibration holds only if that is as it was when the standards were read."
             ]
-        return []
+        return correction_warnings(setup, states)
 
     def _fixed_counts(self, segments: Sequence[Segment]) -> list[str]:
         bands = self.setup.job.sweep.bands

@@ -28,7 +28,7 @@ DEFAULTS = {
     "instrument": Residuals(-50.0, -44.0, -48.0, 0.02, 0.015),
     "trl": Residuals(-57.0, -54.0, -57.0, 0.01, 0.005),
     "oneport": Residuals(-46.0, -44.0, -46.0, 0.02, 0.0),
-    "onepath": Residuals(-46.0, -44.0, -46.0, 0.02, 0.012),
+    "onepath": Residuals(-46.0, -44.0, -46.0, 0.02, 0.007),
     "thru": replace(_RAW, transmission_tracking=0.005),
     "none": _RAW,
 }

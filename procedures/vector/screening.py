@@ -163,11 +163,13 @@ def _not_moved(seen: Glance, before: Glance, setup: Setup) -> Finding:
     """A flange that is made anew never reads the same to within the noise."""
     was, now = before.connection, seen.connection
     common = np.isfinite(seen.raw) & np.isfinite(before.raw)
-    if setup.ideal or was.ports == now.ports or not common.any():
+    if setup.ideal or (was.ports, was.angle_deg) == (now.ports, now.angle_deg) or not common.any():
         return Finding()
     change, signal = (np.mean(np.abs(x[common]) ** 2) for x in (seen.raw - before.raw, seen.raw))
     if change > 3 * seen.noise**2 + 2.5e-4**2 * signal:
         return Finding()
+    if was.ports == now.ports:
+        return Finding(doubt="Two angles give identical readings. Check that the joint was turned.")
     other = f"those at {_where(before)}" if was.kind == "part" else f"those of the {was.kind}"
     text = f"The readings at the part's {_where(seen)} are identical to {other}"
     # A symmetric part can do this in earnest, if the noise hides what little differs.

@@ -1,0 +1,141 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from hil.formats.traces import read_trace, write_trace
+from hil.sim.analyzer_physics import AnalyzerPhysics
+from hil.sim.world import World
+from procedures.connection import Connection
+from procedures.measurement import Measurement
+from procedures.network import Network
+from tests.support.vector import ISOLATOR
+
+F = np.linspace(26.5e9, 40e9, 41)
+TRUTH = ISOLATOR.s(F)
+CONNECTIONS = {
+    "thru": Connection("thru", ""),
+    "line": Connection("line", "", length_m=3e-3),
+    "long": Connection("line", "", length_m=12e-3),
+    "short": Connection("short", ""),
+    "offset": Connection("short", "", length_m=3e-3),
+    "load": Connection("load", ""),
+    "part": Connection("part", "", ports=(1, 2)),
+    "turned": Connection("part", "", ports=(2, 1)),
+}
+TRL = "trl --thru thru.s2p --reflect short.s2p --line line.s2p --switch-terms f.s1p r.s1p"
+KNOWN = "--standard short.s2p=short --standard offset.s2p=short:3mm --standard load.s2p=load"
+ONEPORT = f"oneport {KNOWN} --guide WR-28"
+
+
+def write(name, s, frequency_hz=F):
+    write_trace(Measurement(Network(frequency_hz, s), simulated=True), name)
+
+
+@pytest.fixture
+def calibrate(hil):
+    """The command, among raw files from the simulator."""
+    world = World(ISOLATOR)
+    physics = AnalyzerPhysics(world)
+    settings = {"power_dbm": 0, "if_bandwidth_hz": 100, "rf_on": True}
+    for name, connection in CONNECTIONS.items():
+        world.connect(connection, name)
+        write(f"{name}.s2p", physics.sweep(F, corrected=False, **settings))
+    for name, term in zip("fr", physics.switch_terms(F, **settings), strict=True):
+        write(f"{name}.s1p", term[:, None, None])
+
+    def call(words, output="out.s2p"):
+        return hil("calibrate", *words.split(), "--apply", "part.s2p", "-o", output, "--json")
+
+    return call
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        TRL,
+        f"{TRL} --line long.s2p --guide WR-28",
+        f"{TRL.replace('line.s2p', 'line.s2p=3mm')} --line long.s2p=12mm --guide WR-28",
+        f"onepath {KNOWN} --guide WR-28 --thru thru.s2p --reverse turned.s2p",
+    ],
+)
+def test_two_port_methods_recover_the_part(calibrate, words):
+    result = calibrate(words)
+    assert (result.code, result.json["warnings"], result.json["simulated"]) == (0, [], True)
+    assert read_trace("out.s2p").network.s == pytest.approx(TRUTH, abs=0.015)
+
+
+def test_oneport_takes_words_and_files_as_ideals(calibrate):
+    write("a=b.s1p", np.full((len(F), 1, 1), -1 + 0j))
+    assert calibrate(ONEPORT, "words.s1p").code == 0
+    assert calibrate(ONEPORT.replace("=short ", "=a=b.s1p "), "file.h5").code == 0
+    from hil import load
+
+    assert load("words.s1p").network.s == pytest.approx(load("file.h5").network.s)
+    assert load("words.s1p").network.s[:, 0, 0] == pytest.approx(TRUTH[:, 0, 0], abs=0.015)
+
+
+def test_thru_leaves_the_uncorrected_reflections_out(calibrate):
+    assert calibrate("thru --thru thru.s2p").code == 0
+    s = read_trace("out.s2p").network.s
+    assert s[:, 1, 0] == pytest.approx(TRUTH[:, 1, 0], abs=0.05)
+    assert np.isnan(s[:, 0, 0]).all()
+
+
+@pytest.mark.parametrize(
+    ("words", "warning"),
+    [
+        (TRL.partition(" --switch")[0], "No switch terms"),
+        (TRL.replace("f.s1p r.s1p", "r.s1p f.s1p"), "other way round"),
+        (TRL.replace("line.s2p", "long.s2p"), "near singular"),
+        (f"oneport {KNOWN}", "give --guide"),
+    ],
+)
+def test_doubtful_input_is_warned_of(calibrate, words, warning):
+    result = calibrate(words, "out.ts")
+    assert result.code == 0
+    assert warning in result.err
+    assert any(warning in text for text in result.json["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (TRL.replace("line.s2p", "thru.s2p"), "reads the same as the thru"),
+        (TRL.replace("thru.s2p", "load.s2p"), "passes no signal"),
+        (TRL.replace("short.s2p", "long.s2p"), "transmits as a line"),
+        (TRL.replace("short.s2p", "load.s2p"), "does not read as a short"),
+        (TRL.replace("short.s2p", "f.s1p"), "is a 1-port"),
+        (TRL.replace("line.s2p", "other.s2p"), "same frequencies"),
+        (TRL.replace("line.s2p", "missing.s2p"), "missing.s2p"),
+        (f"{TRL} --line line.s2p", "reads the same as line.s2p"),
+        (f"{TRL} --line long.s2p", "Name the guide"),
+        (f"{TRL} --line long.s2p=12mm --guide WR-28", "all or none"),
+        (f"{TRL} --guide WR-15", "below the cutoff"),
+        (ONEPORT.replace("--standard load.s2p=load", ""), "Three standards"),
+        (ONEPORT.replace("=load", ""), "not MEASURED=IDEAL"),
+        (ONEPORT.replace("=load", "=lod"), "neither a file nor"),
+        (ONEPORT.replace("3mm", "3"), "unit"),
+        (ONEPORT.replace(":3mm", ""), "not three different"),
+        (ONEPORT.replace("offset.s2p", "short.s2p"), "reads the same"),
+    ],
+)
+def test_wrong_input_is_refused_with_its_cause(calibrate, words, cause):
+    write("other.s2p", TRUTH, F + 1e6)
+    result = calibrate(words, "out.ts")
+    assert (result.code, result.out) == (2, "")
+    assert cause in result.err
+    assert not Path("out.ts").exists()
+
+
+def test_an_existing_file_is_kept(calibrate):
+    before = Path("part.s2p").read_bytes()
+    assert calibrate(TRL, "part.s2p").code == 2
+    assert Path("part.s2p").read_bytes() == before
+
+
+def test_kit_proposes_and_rates(hil):
+    band = ("calibrate", "kit", "WR-28", "--start", "26.5 GHz", "--stop", "40 GHz", "--json")
+    (line,) = hil(*band).json["standards"]
+    assert line["start_phase_deg"] + line["stop_phase_deg"] == pytest.approx(180, abs=0.5)
+    assert "near singular" in hil(*band, "--length", "6 mm").json["warnings"][0]

@@ -1,0 +1,15 @@
+import pytest
+
+from validation.measured import CASES, hybrid_directivity
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.title)
+def test_measured_standards_reproduce_the_expected_file(case, reference_data):
+    assert case.difference(reference_data) < case.tolerance
+
+
+def test_the_measured_hybrid_by_reconnections(reference_data):
+    worst_db, _, connections = hybrid_directivity(reference_data, "sim-ideal")
+    assert (round(worst_db, 2), connections) == (21.70, 2)
+    noisy_db, u_db, _ = hybrid_directivity(reference_data, "sim-pna")
+    assert abs(noisy_db - 21.70) < u_db < 1
