@@ -21,4 +21,4 @@ class Connection:
     angle_deg: float = 0.0  # of the part's rotary joint
     meter_on: Literal["through", "reflected"] = "through"  # where a lone power sensor sits
     test_port: int = 0  # the one test port that a short or a load goes on; 0 for all
-    stays_mated: bool = False  # one of a series in which only the rotary joint is touched
+    stays_mated: bool = False  # one of a series in which the part's flanges are not opened

@@ -31,7 +31,7 @@ CASES = (
     ("sim-pna", "trl"),
     ("sim-pna", "onepath"),
     ("sim-scalar-keysight", "instrument"),
-    ("sim-scalar-rs", "instrument"),
+    ("sim-scalar-hp", "instrument"),
 )
 
 

@@ -41,7 +41,7 @@ def thru_only(files: RawFiles, thru: Path) -> Measurement:
     s = np.full_like(part, np.nan)
     with np.errstate(all="ignore"):
         s[:, 1, 0] = part[:, 1, 0] / raw_thru[:, 1, 0]
-        if not plausibility.no_transmission(raw_thru.transpose(0, 2, 1)):
+        if not plausibility.no_reverse(raw_thru):
             s[:, 0, 1] = part[:, 0, 1] / raw_thru[:, 0, 1]
     return files.result(s, solvers.solve_thru(raw_thru), "thru")
 

@@ -30,6 +30,8 @@ def trl(
     raw_thru, raw_reflect = files.read(thru, (2,)), files.read(reflect, (2,))
     raw_lines = [files.read(line, (2,)) for line in lines]
     refuse(f"The thru {thru}", plausibility.no_transmission(raw_thru))
+    if cause := plausibility.no_reverse(raw_thru):
+        raise InputError(f"The thru {thru} {cause}, and TRL needs it. Use `hil calibrate onepath`.")
     for line, raw in zip(lines, raw_lines, strict=True):
         cause = plausibility.no_transmission(raw) or plausibility.unlike_line(raw_thru, raw)
         refuse(f"The line {line}", cause)

@@ -100,7 +100,7 @@ def onepath(
     force: ForceFlag = False,
     json: JsonFlag = False,
 ) -> None:
-    """Correct a two-port of which only S11 and S21 were read, once each way round."""
+    """Correct a two-port from S11 and S21, read both ways round."""
     from hil.calibrating.known_standards import one_path
 
     def work(files: "RawFiles") -> "Measurement":
@@ -130,7 +130,7 @@ def kit(
     ] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Propose lengths for TRL lines and offset-short shims, or rate those at hand."""
+    """Propose or rate the lengths of lines and shims."""
     import numpy as np
 
     from hil import units
@@ -172,7 +172,7 @@ def save(
     force: ForceFlag = False,
     json: JsonFlag = False,
 ) -> None:
-    """Keep a run's calibration in a file of its own, for a plan's `calibration`."""
+    """Keep a run's calibration in a file of its own."""
     from hil.methods.vector import save_calibration
     from hil.sources import read_source
 

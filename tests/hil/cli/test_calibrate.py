@@ -139,3 +139,16 @@ def test_kit_proposes_and_rates(hil):
     (line,) = hil(*band).json["standards"]
     assert line["start_phase_deg"] + line["stop_phase_deg"] == pytest.approx(180, abs=0.5)
     assert "near singular" in hil(*band, "--length", "6 mm").json["warnings"][0]
+
+
+def test_the_noise_that_a_one_path_analyzer_writes_as_s12_is_not_taken_for_a_reading(
+    hil, reference_data
+):
+    folder = reference_data / "measured" / "wr12-one-path"
+    files = ("--thru", folder / "thru.s2p", "--apply", folder / "attenuator_forward.s2p")
+    assert hil("calibrate", "thru", *files, "-o", "a.s2p").code == 0
+    s = read_trace("a.s2p").network.s
+    assert 20 * np.log10(np.abs(s[:, 1, 0])).mean() == pytest.approx(-11.3, abs=0.2)
+    assert np.isnan(s[:, 0, 1]).all()
+    others = ("--reflect", folder / "short.s2p", "--line", folder / "shim_and_guide_forward.s2p")
+    assert "no reading of S12" in hil("calibrate", "trl", *files, *others, "-o", "b.s2p").err
