@@ -110,6 +110,7 @@ class SourceDriver(Driver):
         self.level_dbm: float | None = None  # None until `configure` has succeeded
         self.rf_is_on = False  # as last ordered through this driver
         self.rf_off_is_due = True  # false once it has been tried, until RF may have gone on again
+        self._out_of_reach = False
 
     @abstractmethod
     def switch_rf(self, on: bool) -> None:
@@ -131,20 +132,22 @@ class SourceDriver(Driver):
             try:
                 with link.hurried(limit_s):
                     self.switch_rf(False)
-                self.rf_off_is_due = False
+                self.rf_off_is_due = self._out_of_reach = False
                 return
             except TransientError as error:
                 failure, link.in_step = error, False
-        self.rf_off_is_due = False
+        self.rf_off_is_due, self._out_of_reach = False, True
         raise InstrumentError(
             f"{failure} RF may still be on: switch it off at the instrument."
         ) from failure
 
     def close(self) -> None:
+        if self.transport.closed:
+            return
         try:
             if self.rf_off_is_due:
                 self.rf_off()
-            if self.transport.in_step:
+            if not self._out_of_reach:
                 self._hand_back_quietly()
         finally:
             super().close()

@@ -1,5 +1,6 @@
 """Which driver serves which instrument."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -149,8 +150,9 @@ def _identify(
             return query, text, bool(missed)
         missed.append(query)
     with transport.hurried(1.0):  # one lost reply is not yet a dead instrument
-        if text := ask(missed[0]):
-            return missed[0], text, True
+        for query in missed:
+            if text := ask(query):
+                return query, text, True
     raise InstrumentError(
         f"{transport}: nothing answers there within {transport.timeout_s:g} s. Check that the "
         f"instrument is on, its cable, its address{' and driver' if named else ''} in the bench "
@@ -184,6 +186,11 @@ def _recognised(transport: "Transport", kind: str, text: str) -> type[Driver]:
             if driver.role == kind:
                 return driver
             other = driver
+    if re.fullmatch(r"[+-]?[\d.]+E[+-]\d+", text):
+        raise InstrumentError(
+            f"{transport}: it sends a reading in place of its identity, as HP's older power meters "
+            f"do. They have no driver. Use one of: {_names(kind)}."
+        )
     if other:
         raise InstrumentError(
             f"{transport}: this is a {_KINDS[other.role]} ({text[:80]!r}), not a {_KINDS[kind]}. "

@@ -42,7 +42,7 @@ class Transport:
         self._log = log
         self._unconfirmed = False  # reset, but no handshake since
         self._terminator_due = False
-        self._closed = False
+        self.closed = False
         self._link: Link | None = None
         try:
             self._link = open_link(manager, address, timeout_s)
@@ -159,12 +159,12 @@ class Transport:
         return self.fault(f"the reply to {query} makes no sense: {reply[:60]!r}. Check the cable.")
 
     def close(self) -> None:
-        self._closed = True
+        self.closed = True
         self._drop()
 
     @contextmanager
     def _exchange(self, text: str) -> Iterator[Link]:
-        if self._closed:
+        if self.closed:
             raise InstrumentError(f"{self}: the link has been closed. Open the instrument again.")
         try:
             link = self._link if self.in_step and self._link else self._reset()

@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 
-from instruments.errors import TransientError
+from instruments.errors import InstrumentError, SettingError
 from instruments.meter.base import power_of_two
 from instruments.meter.scpi import ScpiMeter
 from instruments.roles import PowerReading
 from instruments.scpi import same
 
 _TABLE, _FACTOR = "SENS1:CORR:CSET1:STAT", "SENS1:CORR:CFAC"
+_CONFLICT = -221
 
 
 class KeysightEpm(ScpiMeter):
@@ -41,19 +42,30 @@ class KeysightEpm(ScpiMeter):
 
     def close(self) -> None:
         try:
-            with self.transport.hurried(0.5), suppress(TransientError):
+            with self.transport.hurried(0.5), suppress(InstrumentError):
                 self._use_own_factors()
         finally:
             super().close()
 
     def _use_factor(self, cal_factor: float) -> None:
-        if not self._factor_set:
-            (table,) = self.ask_optional(f"{_TABLE}?")
-            if table and same(table, "ON"):
-                self._table_suspended = True
-                self.send(f"{_TABLE} OFF")  # a factor is refused while a table is in use
-            self._factor_set = True
-        self.send(f"{_FACTOR} {100 * cal_factor:.6g}")
+        command = f"{_FACTOR} {100 * cal_factor:.6g}"
+        if self._factor_set:
+            return self.send(command)
+        (table,) = self.ask_optional(f"{_TABLE}?")
+        if table and same(table, "ON"):
+            self._table_suspended = True
+            self.send(f"{_TABLE} OFF")  # a factor is refused while a table is in use
+        self._factor_set = True
+        self.send(command)
+        errors = self.drain_errors()
+        if any(error.code == _CONFLICT for error in errors):
+            self._factor_set = False
+            raise self.transport.fault(
+                "it refuses a cal factor, as it does when its sensor holds its own. "
+                "Give none for it.",
+                SettingError,
+            )
+        self.raise_for(errors, "when the cal factor was set")
 
     def _use_own_factors(self) -> None:
         if self._factor_set:

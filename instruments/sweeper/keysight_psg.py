@@ -17,6 +17,8 @@ class KeysightPsg(ScpiSweeper):
     name = "keysight-psg"
     models = r"E82[456]7|N51[78]3"
     settling_bit = 2
+    levelling_query = "STAT:QUES:COND?"
+    unlevelled_bits = _UNLEVELLED | _UNLOCKED
     plain_cw = ScpiSweeper.plain_cw | {"OUTP:MOD": "OFF"}
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:
@@ -26,6 +28,3 @@ class KeysightPsg(ScpiSweeper):
             min_hz=100e3 if identity.model.startswith("E") else 9e3,
             max_hz=max((_TOP_HZ[code] for code in options if code in _TOP_HZ), default=None),
         )
-
-    def levelled(self) -> bool:
-        return not int(self.number("STAT:QUES:COND?")) & (_UNLEVELLED | _UNLOCKED)

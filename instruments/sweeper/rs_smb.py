@@ -28,7 +28,7 @@ class RsSmb(ScpiSweeper):
         )
         if factor in (1, None) and not offset:  # otherwise the range is the displayed one
             self.limits = Limits(low, high)
-        self._faults_query = next(
+        self.levelling_query = next(
             (query for query in _STANDING_FAULTS if self.ask_optional(query) != [None]), None
         )
 
@@ -42,11 +42,8 @@ class RsSmb(ScpiSweeper):
             )
         return super().set_level(power_dbm)
 
-    def levelled(self) -> bool | None:
+    def means_levelled(self, reply: str) -> bool:
         """No status bit says so. Any standing fault counts against the output."""
-        if self._faults_query is None:
-            return super().levelled()
-        reply = self.transport.query(self._faults_query)
         if not re.match(r'[+-]?\d+ *(,|$)|"*$', reply):
-            raise self.transport.garbled(self._faults_query, reply)
+            raise self.transport.garbled(str(self.levelling_query), reply)
         return not re.match(r"[+-]?0*[1-9]", reply)

@@ -6,6 +6,8 @@ from instruments.driver import QueuedError, digits
 from instruments.scpi import ScpiSource
 from instruments.sweeper.base import SweeperDriver
 
+_OPERATION = "STAT:OPER:COND?"
+
 
 class ScpiSweeper(ScpiSource, SweeperDriver):
     frequency: ClassVar[str] = "FREQ:CW"
@@ -19,8 +21,11 @@ class ScpiSweeper(ScpiSource, SweeperDriver):
         "POW:OFFS": "0",
     }
     least_settling_s: ClassVar[float] = 0.0  # from the command, where nothing else shows it
+    levelling_query: str | None = None
+    unlevelled_bits: ClassVar[int] = 0  # of its reply
 
     _reported_unlevelled = False
+    _levelling: str | None = None  # the reply that came with the last tuning
 
     def drain_errors(self, first: str | None = None) -> list[QueuedError]:
         """An unlevelled output is no fault of the command: `levelled` reports it."""
@@ -43,23 +48,41 @@ class ScpiSweeper(ScpiSource, SweeperDriver):
         self.raise_for(errors, "when the level was set")
         return got_dbm
 
+    def switch_rf(self, on: bool) -> None:
+        self._levelling = None
+        super().switch_rf(on)
+
     def tune(self, frequency_hz: float) -> float:
         self.check_frequency(frequency_hz)
-        clock, self._reported_unlevelled = self.transport.clock, False
+        clock, self._reported_unlevelled, self._levelling = self.transport.clock, False, None
         self.send(f"{self.frequency} {digits(frequency_hz)}")
         earliest_s = clock.now() + self.least_settling_s
-        status = ["STAT:OPER:COND?"] if self.settling_bit else []
-        (_, reply, *state), errors = self.ask("*OPC?", f"{self.frequency}?", *status)
-        got_hz = self.number(f"{self.frequency}?", reply)
+        setting, settling = f"{self.frequency}?", _OPERATION if self.settling_bit else None
+        queries = [query for query in ("*OPC?", setting, settling, self.levelling_query) if query]
+        answers, errors = self.ask(*queries)
+        replies = dict(zip(queries, answers, strict=True))
+        got_hz = self.number(setting, replies[setting])
         self.confirm_frequency("the frequency", frequency_hz, got_hz)
         self.raise_for(errors, "when the frequency was set")
-        if state and not self._settled(*state):
+        if settling and not self._settled(replies[settling]):
             self.transport.poll(self._settled, "settling", limit_s=self.transport.timeout_s)
+        elif self.levelling_query:
+            self._levelling = replies[self.levelling_query]
         clock.sleep(max(0.0, earliest_s - clock.now()))
         return got_hz
 
     def levelled(self) -> bool | None:
-        return False if self._reported_unlevelled else None
+        """The first call after `tune` saves a round trip, if what `tune` heard was good news."""
+        heard, self._levelling = self._levelling, None
+        if self.levelling_query is None:
+            return False if self._reported_unlevelled else None
+        if heard is not None and self.means_levelled(heard):
+            return True
+        return self.means_levelled(self.transport.query(self.levelling_query))
+
+    def means_levelled(self, reply: str) -> bool:
+        """Read the reply to `levelling_query`: by default, a status register."""
+        return not int(self.number(str(self.levelling_query), reply)) & self.unlevelled_bits
 
     def _settled(self, reply: str | None = None) -> bool:
-        return not int(self.number("STAT:OPER:COND?", reply)) & self.settling_bit
+        return not int(self.number(_OPERATION, reply)) & self.settling_bit

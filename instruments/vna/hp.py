@@ -65,4 +65,7 @@ class HpVna(VnaDriver):
                 self.drain_errors()
                 return level_dbm
         self.drain_errors()
-        raise self.transport.fault(f"the level does not go below {level_dbm:g} dBm.")
+        raise self.transport.fault(
+            f"its level cannot be turned down: after POWE it reads {level_dbm:g}. "
+            "Check that it controls its source."
+        )

@@ -67,8 +67,8 @@ def test_no_unconfirmed_fact_is_relied_on(name, variant):
     with driven(name, variants=variant, leftovers="all") as simulated:
         vna = simulated.driver
         if variant == "no_power_setting":  # then its level is unknown, and it must not be used
-            with pytest.raises(InstrumentError):
-                measure(vna)
+            with pytest.raises(InstrumentError, match="controls its source"):
+                vna.rf_off()
             return
         if variant == "hp8753e":
             setup, traces = measure(vna, replace(STIMULUS, start_hz=1e9, stop_hz=2e9))

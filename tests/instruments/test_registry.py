@@ -82,6 +82,11 @@ def test_an_instrument_in_the_wrong_role_is_named():
             open_instrument(bench.addresses["sweeper"], "vna", manager=bench.manager)
 
 
+def test_a_meter_too_old_to_identify_itself_is_named():
+    with pytest.raises(InstrumentError, match="older power"), driven("hp-437", variants="hp438a"):
+        pass
+
+
 def unknown_meter(more=""):
     script = Script()
     script.expect(f"*IDN? -> Acme,PM1,7,1.0\n{more}")

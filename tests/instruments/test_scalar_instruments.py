@@ -90,6 +90,14 @@ def test_a_cal_factor_replaces_the_sensors_table_until_it_is_withdrawn(name):
             assert watts == pytest.approx(64e-6 / (factor or 1), rel=1e-4)
 
 
+def test_a_cal_factor_for_a_sensor_that_holds_its_own_is_refused():
+    with driven("keysight-epm", variants="e_series_sensor") as simulated:
+        simulated.radiate(-10)
+        with pytest.raises(SettingError, match="holds its own"):
+            simulated.driver.read(10e9, 1, 0.9)
+        assert simulated.driver.read(10e9, 1).watts == pytest.approx(64e-6)
+
+
 def test_the_users_table_is_switched_on_again_at_the_end():
     with driven("keysight-epm") as simulated:
         simulated.driver.read(10e9, 1, 0.9)

@@ -32,7 +32,7 @@ def test_keysight_psg():
         OUTP 1
         OUTP?;:SYST:ERR? -> 1;{OK}
         FREQ:CW 39999999999.5
-        *OPC?;:FREQ:CW?;:STAT:OPER:COND?;:SYST:ERR? -> 1;+3.99999999995E+10;+2;{OK}
+        *OPC?;:FREQ:CW?;:STAT:OPER:COND?;:STAT:QUES:COND?;:SYST:ERR? -> 1;+3.99999999995E+10;+2;+0;{OK}
         STAT:OPER:COND? -> +2
         STAT:OPER:COND? -> +0
         STAT:QUES:COND? -> +0
@@ -40,7 +40,7 @@ def test_keysight_psg():
         STAT:QUES:COND? -> +32
         OUTP 0
         OUTP?;:SYST:ERR? -> 0;{OK}
-    """)
+    """)  # noqa: E501
     sweeper = script.open("sweeper")
     assert (sweeper.name, sweeper.limits.max_hz) == ("keysight-psg", 40e9)
     assert sweeper.configure(-10) == -10
@@ -73,16 +73,15 @@ def test_rs_smb():
         SOUR:POW:POW -10
         SOUR:POW:POW?;:SYST:ERR? -> -10;{OK}
         SOUR:FREQ:CW 1100000000
-        *OPC?;:SOUR:FREQ:CW?;:SYST:ERR? -> 1;1100000000;{OK}
-        SYST:SERR? -> 0,"No error"
+        *OPC?;:SOUR:FREQ:CW?;:SYST:SERR?;:SYST:ERR? -> 1;1100000000;0,"No error";{OK}
         SYST:SERR? -> 110,"Output unleveled"
         SOUR:FREQ:CW 50000000000
-        *OPC?;:SOUR:FREQ:CW?;:SYST:ERR? -> 1;1100000000;-222,"Data out of range"
+        *OPC?;:SOUR:FREQ:CW?;:SYST:SERR?;:SYST:ERR? -> 1;1100000000;0,"No error";-222,"Data out of range"
         SYST:ERR? -> {OK}
         OUTP:STAT 0
         OUTP:STAT?;:SYST:ERR? -> 0;{OK}
         SYST:ERR?;:POW:LIM? -> {OK};0
-    """)
+    """)  # noqa: E501
     sweeper = script.open("sweeper")
     assert (sweeper.name, sweeper.limits.max_hz) == ("rs-smb", None)
     sweeper.configure(-10)
@@ -167,6 +166,7 @@ def test_keysight_epm():
         SYST:ERR?;:SENS1:CORR:CSET1:STAT? -> {OK};1
         SENS1:CORR:CSET1:STAT OFF
         SENS1:CORR:CFAC 97.5
+        SYST:ERR? -> {OK}
         SENS1:FREQ 38000000000
         SENS1:AVER:COUN 4
         {EPM_READ};+8.51000000E-004;+0;{OK}
