@@ -30,7 +30,7 @@ def no_transmission(raw: Complex, noise: float = 0.0) -> str:
 def no_reverse(thru: Complex) -> str:
     """On a one-path analyzer S12 is missing, or is noise: a ratio of noises may have any size."""
     jumps = np.diff(np.log(np.abs(thru[:, 0, 1] / thru[:, 1, 0])))
-    if not typical(thru[:, 0, 1]) > _LEAST_THRU or typical(jumps) > 0.3:
+    if not typical(thru[:, 0, 1]) > _LEAST_THRU or typical(jumps) > 0.2:
         return "holds no reading of S12"
     return ""
 
