@@ -12,7 +12,7 @@ MAX_REPEATS = 10_000
 MAX_YAML_BYTES = 1_000_000
 MAX_YAML_DEPTH = 32
 MAX_YAML_ALIASES = 1_000
-MAX_YAML_VALUES = 200_000  # with every alias written out
+MAX_YAML_VALUES = 100_000  # with every alias written out
 
 MAX_SPEC_BYTES = 5_000_000
 MAX_WORKBOOK_BYTES = 20_000_000  # unpacked

@@ -63,6 +63,11 @@ def checked(raw: RawTrace, text: str) -> Measurement:
         warnings.append(f"the sweep has {len(bands)} bands; nothing was measured from {gap}.")
 
     magnitude_only = raw.magnitude_only or marks.magnitude_only
+    if foreign and not magnitude_only and _has_no_phase(values):
+        warnings.append(
+            "every phase is exactly zero. If only magnitudes were measured, add the comment line "
+            "'! hil: magnitude_only' at the top, so that no result rests on the phase."
+        )
     s = np.full((len(frequency_hz), ports, ports), np.nan, dtype=complex)
     for (out, into), trace in values.items():
         s[:, out - 1, into - 1] = np.abs(trace) if magnitude_only else trace
@@ -153,6 +158,13 @@ def _without_blanks(
         kept = {p: np.full_like(v, np.nan) if p in blank else v for p, v in values.items()}
         return kept, [f"{what}, as an analyzer writes what it did not measure: taken as missing."]
     return values, [f"{what}. That is right for an ideal model, but cannot have been measured."]
+
+
+def _has_no_phase(values: Mapping[Path, Complex]) -> bool:
+    """A level that varies over a sweep has a phase that does too."""
+    if any((np.abs(trace.imag) > 0).any() or len(trace) < 10 for trace in values.values()):
+        return False
+    return any((np.abs(np.diff(trace)) > 0).any() for trace in values.values())
 
 
 def _bands(frequency_hz: Real) -> tuple[tuple[float, float], ...]:

@@ -86,9 +86,7 @@ def read_numbers(
     if not suffixes:
         with suppress(ValueError):
             return _clean_numbers(rows, width, delimiter, wanted)
-    sample = rows.texts[:: max(1, len(rows) // _SAMPLE_ROWS)]
-    sampled = (cells_of(text, delimiter) for text in sample)
-    mark = decimal_mark(cells[i] for cells in sampled for i in wanted if i < len(cells))
+    mark = _mark(rows, delimiter, wanted)
     values = np.empty((len(rows), len(wanted)))
     units = [(suffixes or {}).get(column, "") for column in wanted]
     for index, text in enumerate(rows.texts):
@@ -152,6 +150,17 @@ def _clean_numbers(rows: Rows, width: int, delimiter: str | None, wanted: list[i
     ):
         raise ValueError("uneven rows")
     return np.loadtxt(rows.texts, delimiter=delimiter, comments=None, usecols=wanted, ndmin=2)
+
+
+def _mark(rows: Rows, delimiter: str | None, wanted: list[int]) -> Mark:
+    """The decimal mark of a sample of the rows. Only a frequency can run to thousands."""
+    sampled = (cells_of(text, delimiter) for text in rows.texts[:: len(rows) // _SAMPLE_ROWS + 1])
+    sample = [[cells[i] for i in wanted if i < len(cells)] for cells in sampled]
+    everything = [cell for cells in sample for cell in cells]
+    commas_in_values = any(sum(cell.count(",") == 1 for cell in cells) > 1 for cells in sample)
+    if commas_in_values and not any("." in cell for cell in everything):
+        return ","
+    return decimal_mark(everything)
 
 
 def _number(cell: str, mark: Mark, unit: str) -> float:

@@ -35,7 +35,7 @@ COLUMNS = {
     "window": "",
     "name": "label",
     "path": "port",
-    "note": "notes comment comments remark remarks description condition conditions",
+    "note": "notes comment comments remark remarks description",
     "channels": "channel",
     "at_least": "",
     "": "typ typical no id item ref reference result results measured verdict passfail",  # not read
@@ -142,7 +142,7 @@ def _find_headings(text: str) -> tuple[str, int] | None:
                 range(_MAX_TITLE_LINES), _lines(text, delimiter), strict=False
             ):
                 first = cells[0].lstrip()
-                columns = {_column(cell)[0] for cell in cells[:MAX_SPEC_COLUMNS]}
+                columns = {column for column, _ in _columns(cells[:MAX_SPEC_COLUMNS])}
                 if "quantity" in columns and columns & _LIMITS:
                     if not first.startswith("#") or first.strip() == "#":
                         return delimiter, index
@@ -173,6 +173,16 @@ def _all_lines(text: str, delimiter: str, source: str) -> list[Line]:
     return lines
 
 
+def _columns(titles: list[str]) -> list[tuple[str | None, str]]:
+    """Without a column of quantities, one headed `Item`, `Name` or `Description` holds them."""
+    columns = [_column(title) for title in titles]
+    words = [title.strip().lower() for title in titles]
+    stand_in = next((word for word in ("item", "name", "description") if word in words), None)
+    if stand_in and ("quantity", "") not in columns:
+        columns[words.index(stand_in)] = "quantity", ""
+    return columns
+
+
 def _column(heading: str) -> tuple[str | None, str]:
     """A heading's column and unit: `From (GHz)`, `from_ghz`, `From / GHz`, `from in GHz`."""
     text = tidy(heading[:100])
@@ -192,8 +202,7 @@ def _column(heading: str) -> tuple[str | None, str]:
 def _headings(titles: list[str], body: list[Line], place: str) -> dict[str, Heading]:
     """A column that is not understood is refused, because it may hold a limit."""
     headings: dict[str, Heading] = {}
-    for index, title in enumerate(titles):
-        column, unit = _column(title)
+    for index, (title, (column, unit)) in enumerate(zip(titles, _columns(titles), strict=True)):
         if column == "" or (title.startswith("#") and (index or column is None)):
             continue
         if column is None and any(cell for _, cells in body for cell in cells[index : index + 1]):

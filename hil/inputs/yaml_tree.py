@@ -127,6 +127,7 @@ def find(root: Node | None, keys: Sequence[Key], *, group: bool = False) -> Spot
 class _BoundedComposer(Composer):
     _nesting = 0
     _aliases = 0
+    _values = 0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         event = self.parser.peek_event()
@@ -138,6 +139,9 @@ class _BoundedComposer(Composer):
             )
         if self._nesting >= limits.MAX_YAML_DEPTH:
             raise _too_deep(event.start_mark.line)
+        self._values += 1
+        if self._values > limits.MAX_YAML_VALUES:
+            raise _too_many(event.start_mark.line)
         self._nesting += 1
         node = super().compose_node(parent, index)
         self._nesting -= 1
@@ -148,6 +152,14 @@ def _too_deep(line: int) -> _Fault:
     return _Fault(
         line,
         f"the nesting is deeper than the limit of {limits.MAX_YAML_DEPTH} levels. Flatten it.",
+    )
+
+
+def _too_many(line: int) -> _Fault:
+    return _Fault(
+        line,
+        f"more than the limit of {limits.MAX_YAML_VALUES:,} values, counting each alias as all "
+        "that it stands for. Use fewer.",
     )
 
 
@@ -174,11 +186,7 @@ def _checked_size(node: Node, seen: dict[int, tuple[int, int] | None]) -> tuple[
     if depth > limits.MAX_YAML_DEPTH:
         raise _too_deep(line)
     if count > limits.MAX_YAML_VALUES:
-        raise _Fault(
-            line,
-            f"with its aliases written out, this is more than the limit of "
-            f"{limits.MAX_YAML_VALUES:,} values. Use fewer.",
-        )
+        raise _too_many(line)
     seen[id(node)] = count, depth
     return count, depth
 

@@ -36,6 +36,7 @@ def one(**cells):
     [
         CLEAN,
         CLEAN.upper(),
+        CLEAN.replace("quantity", "Item"),
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", " , ").replace("\n", "\r\n,,,,,\r\n"),
         CLEAN.replace(" ", "\u00a0"),

@@ -128,6 +128,13 @@ def test_an_analyzers_filler_is_not_a_measurement():
     assert "S11, S12, S22 are zero at every frequency" in model.warnings[0]
 
 
+def test_a_phase_of_zero_throughout_is_flagged_and_can_be_disowned():
+    text = "# GHz S DB\n" + "".join(f"{n} {-20 - n} 0\n" for n in range(1, 12))
+    assert "every phase is exactly zero" in parse_trace(text, "a.s1p").warnings[0]
+    marked = parse_trace("! hil: magnitude_only\n" + text, "a.s1p")
+    assert (marked.network.magnitude_only, marked.warnings) == (True, ())
+
+
 def test_a_forward_only_sweep_has_no_reverse_paths():
     text = "# Hz S RI\n1 0.1 0 0.9 0 0 0 0 0\n2 0.2 0 0.8 0 0 0 0 0\n"
     assert np.isnan(parse_trace(text, "a.s2p").network.s[0]).tolist() == [[False, True]] * 2

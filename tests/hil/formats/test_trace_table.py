@@ -20,6 +20,7 @@ ENA = '"# Channel 1"\nFrequency, Formatted Data, Formatted Data\n+5E+007, +0.9, 
     [
         PLAIN,
         PLAIN.upper(),
+        "f (GHz);S21 (dB)\n26,500;-20,000\n27,250;-40,000\n",
         "Coupler 12\nFrequency unit,GHz\nPoints,2\n\n" + PLAIN.replace("\n", "\n,\n"),
         "sep=;\n" + PLAIN.replace(",", ";").replace(".", ","),
         PLAIN.replace(",", "\t"),

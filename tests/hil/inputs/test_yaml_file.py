@@ -122,7 +122,7 @@ def test_a_fault_is_one_line_with_its_place_and_cure(text, line, words):
 
 def test_aliases_that_multiply_are_refused():
     levels = [f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]" for n in range(1, 10)]
-    with pytest.raises(InputError, match="limit of 200,000 values"):
+    with pytest.raises(InputError, match="limit of 100,000 values"):
         read("\n".join(["a0: &a0 x", *levels]))
 
 
