@@ -46,6 +46,10 @@ _OTHER_WORDS = frozenset(
     "mem memory per ripple variation directivity excess".split()
 )
 
+_PLAIN_WORDS = frozenset(
+    re.findall(r"\w+", " ".join([*_QUANTITIES, *_FORMATS.values(), "port p input output"]))
+)
+
 
 @dataclass(frozen=True)
 class Column:
@@ -55,6 +59,14 @@ class Column:
     unit: str = ""  # of a frequency
     named: bool = False  # the heading gives the path as an S-parameter
     words: frozenset[str] = frozenset()
+
+    @property
+    def is_guess(self) -> bool:
+        """The path rests on the usual port numbers, or on some of the heading's words only."""
+        if self.named or self.path is None:
+            return False
+        numbered = re.search(r"\d", self.heading) and not {"port", "p"} & self.words
+        return bool(max(self.path) > 2 or numbered or not self.words <= _PLAIN_WORDS)
 
 
 def read_heading(heading: str) -> Column:
@@ -98,8 +110,8 @@ def _at_port(path: Path | None, text: str) -> Path | None:
     """`Return loss, port 2` and `Output return loss` are S22."""
     if path != (1, 1):
         return path
-    number = re.search(r"(?<![0-9])[1-9](?![0-9])", text)
-    port = int(number[0]) if number else 2 if "out" in text else 1
+    number = re.search(r"(?<![a-z])p(?:ort)?[ _]?([1-9][0-9]?)", text)
+    port = int(number[1]) if number else 2 if re.search(r"(?<![a-z])out", text) else 1
     return port, port
 
 

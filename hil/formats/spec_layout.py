@@ -114,6 +114,7 @@ def read_rows(text: str, source: str) -> list[Row]:
     for number, cells in body:
         place = f"{source}, {word} {number}"
         _check_width(cells, titles, delimiter, place)
+        _check_spill(cells, headings, delimiter, place)
         filled = {
             column: cells[heading.index]
             for column, heading in headings.items()
@@ -234,7 +235,7 @@ def _is_requirement(cells: list[str]) -> bool:
 def _is_aside(cells: list[str], titles: list[str]) -> bool:
     """A comment, a rule, the headings again, or a subtitle that cannot be a requirement."""
     filled = [cell for cell in cells if not _EMPTY.fullmatch(tidy(cell))]
-    if not filled or cells == titles or re.match(r"#(?![A-Z/0]+[!?]|N/A|\d+$)", filled[0]):
+    if not filled or cells == titles or re.match(r"#(?![A-Z/0]+[!?]|N/A|\d)", filled[0]):
         return True
     if len(filled) > 1 or re.search(r"\d", filled[0]) or _is_unit_row(filled):
         return False
@@ -250,10 +251,7 @@ def _check_width(cells: list[str], titles: list[str], delimiter: str, place: str
     """A cell under no heading is a limit that would be lost, or half of a number."""
     first = next(index for index, title in enumerate(titles) if title)
     stray = [i for i, cell in enumerate(cells) if cell and i > first and not any(titles[i : i + 1])]
-    split = delimiter == "," and any(
-        re.search(r"(?<![\d.])\d+$", left) and re.match(r"\d+(?![\d.])", right)
-        for left, right in pairwise(cells)
-    )
+    split = delimiter == "," and any(_is_split(*pair) for pair in pairwise(cells))
     if split and len(cells) > len(titles):
         raise InputError(
             f"{place}: the row has more cells than there are headings, as if a decimal comma had "
@@ -264,6 +262,31 @@ def _check_width(cells: list[str], titles: list[str], delimiter: str, place: str
             f"{place}: {quoted(cells[stray[0]])} in column {_letters(stray[0])} has no heading. "
             "Give it one, or put text that holds the separator in quotes."
         )
+
+
+def _check_spill(
+    cells: list[str], headings: Mapping[str, Heading], delimiter: str, place: str
+) -> None:
+    """The rest of a number or of a list of channels must not pass for a note."""
+    columns = {heading.index: column for column, heading in headings.items()}
+    for index, (left, right) in enumerate(pairwise(cells)):
+        if columns.get(index + 1) not in ("name", "note") or len(right) > 100:
+            continue
+        if columns.get(index) == "channels":
+            spilt = left and re.fullmatch(r"\d.*[-–~±].*\d ?[kmgt]?hz", right, re.IGNORECASE)
+        else:
+            is_number = columns.get(index) in (*_LIMITS, "tolerance", "from", "to", "window")
+            spilt = delimiter == "," and is_number and _is_split(left, right) and len(right) < 10
+        if spilt:
+            raise InputError(
+                f"{place}: {quoted(right)} in column {_letters(index + 1)} seems to be the rest of "
+                f"{quoted(left)}. Put the whole value in quotes, or reword the text."
+            )
+
+
+def _is_split(left: str, right: str) -> bool:
+    """Whether two cells could be one number with a decimal comma."""
+    return bool(re.search(r"(?<![\d.])\d+$", left[-100:]) and re.match(r"\d++(?!\.)", right))
 
 
 def _letters(index: int) -> str:

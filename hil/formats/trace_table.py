@@ -104,8 +104,8 @@ def _identified(layout: Layout, notes: list[str]) -> list[Column]:
         notes.append(f"these columns are not used: {unused}.")
     notes += [
         f"{quoted(c.heading)} is taken as {path_name(c.path)}."
-        for c in columns
-        if c.role in _LEVELS and c.path and max(c.path) > 2 and not c.named
+        for c in layout.columns
+        if c.role in _LEVELS and c.path and c.is_guess
     ]
     return columns
 

@@ -159,6 +159,7 @@ def test_channels(channels):
 
 def test_paths_names_and_notes():
     assert one(quantity="Return loss (port 2)", min="20").path == "2"
+    assert one(name="#2 arm", quantity="IL", max="1").name == "#2 arm"
     assert one(quantity="S22", max="-20").path == "S22"
     row = one(quantity="IL", max="1", path="s13", name="=A1", note="\x1b[31m<b>x</b>")
     assert (row.path, row.name, row.note) == ("S13", "=A1", "<b>x</b>")
@@ -218,6 +219,8 @@ def test_what_is_ambiguous_is_refused_naming_the_cell(row, words):
         (CLEAN.replace("max", "Minimum"), "columns D and E both give 'min'"),
         ("ripple,,,,1 dB,\n" + CLEAN, "line 1: this row is above the headings"),
         ('quantity,max,note\nIL,1,"open\nripple,2,\n', "line 2: a quote is opened"),
+        ("quantity,min,note\nRL,47,5 dB", "'5 dB' in column C seems to be the rest of '47'"),
+        ("quantity;max;channels;note\nIL;1;1-2 GHz; 3-4 GHz", "seems to be the rest"),
         ("quantity,limit\ncoupling,20 dB", "lower or an upper limit"),
         ("quantity;from;max\nIL;26.500 MHz;0,5", "Write 26,500 or 26500"),
         ("quantity,max,at_least\nIL,1,2", "lists none"),

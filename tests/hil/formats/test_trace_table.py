@@ -78,6 +78,8 @@ def test_quantities_named_in_words():
     [
         (PLAIN.replace("S21", "Level"), "a.csv", (2, 1), "is taken as S21"),
         (PLAIN.replace("S21", "Level"), "guide_S11.csv", (1, 1), "is taken as S11"),
+        ("f (GHz),Mismatch loss (dB)\n1,20\n", "a.csv", (2, 1), "is taken as S21"),
+        ("f (GHz),Return loss 2 (dB)\n1,20\n", "a.csv", (1, 1), "is taken as S11"),
         (PLAIN.replace("S21", "Loss"), "a.csv", (2, 1), "negative throughout"),
         ("f (GHz),S21 limit (dB),S21 (dB)\n1,-3,-20\n", "a.csv", (2, 1), "not used: 'S21 limit"),
         ("f (GHz),S21 (dB),By\n1,-20,AB\n", "a.csv", (2, 1), "not used: 'By'"),
