@@ -65,19 +65,20 @@ def judge_band(
     if np.isnan(curve.value).all():
         lacking = curve.missing if len(curve.value) or not shortfall else shortfall
         reason = shortfall if shortfall and "magnitude only" not in lacking else lacking
-        return Outcome(span, NOT_MEASURED, decision or rule, reason=reason)
+        return Outcome(span, NOT_MEASURED, rule, reason=reason)
     limits = _limits(row, quantity, row_span, curve)
     grade = grades(curve, limits, rule)
     worst = int(grade.max())
     gain_db = _gain_db(curve, quantity)
     reason = shortfall or _missing(curve) or curve.doubt or _impossible(gain_db)
     if not reason and worst == PASS:
-        reason = _unbounded(curve, limits) or _between(curve, row, quantity, row_span, rule)
+        reason = _unbounded(curve, limits) or _uncounted(curve, limits)
+        reason = reason or _between(curve, row, quantity, row_span, rule)
     caution = curve.caution
     if _NOTABLE_GAIN_DB < gain_db <= _PLAUSIBLE_GAIN_DB:
         caution = f"The loss is negative by {gain_db:.2g} dB or more: check the calibration."
     if reason and worst <= NOT_MEASURED:
-        return Outcome(span, NOT_MEASURED, rule, reason=reason, caution=caution)
+        return Outcome(span, NOT_MEASURED, rule, reason=reason)
     margin = margins(curve.value, limits)
     # The worst verdict need not belong to the worst value: another point may be less certain.
     index = int(np.argmin(np.where(grade == worst, margin, np.inf)))
@@ -137,6 +138,15 @@ def _unbounded(curve: Curve, limits: Limits) -> str:
         return ""
     where = frequency_text(float(curve.frequency_hz[open_ended[0]]))
     return f"at {where} the reading is at the bench's floor, so the loss may be any larger"
+
+
+def _uncounted(curve: Curve, limits: Limits) -> str:
+    if not curve.uncounted or np.all(curve.value + curve.uncounted <= limits.upper):
+        return ""
+    return (
+        f"the loss bends by {curve.uncounted:.2g} dB more than the guide's wall loss does. If that "
+        "is slow ripple, it may break the limit. Give the row a window, or sweep a wider band"
+    )
 
 
 def _between(curve: Curve, row: SpecRow, quantity: Quantity, span: Span, rule: Rule) -> str:

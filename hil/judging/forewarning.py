@@ -16,7 +16,7 @@ from procedures.job import Job, Part
 from procedures.network import Network, Path
 from procedures.quantities.curve import Curve
 from procedures.quantities.delay import ALIASED, NO_PHASE, expected_lag
-from procedures.quantities.grid import Span, inside
+from procedures.quantities.grid import Span, inside, stretches
 from procedures.quantities.ports import port_names
 from procedures.quantities.quantity import Request
 from procedures.quantities.scales import LOSS, STANDING_WAVE
@@ -42,7 +42,7 @@ def forewarn(spec: Spec, job: Job, forecast: Forecast, decision: Rule | None = N
         if len(good) < (row.at_least or len(spans)):
             warnings.append(f"{name} will not be measured: {next(filter(None, faults))}.")
             continue
-        points = f[inside(f, good[-1])]
+        points = _coarsest_run(f[inside(f, good[-1])], bands)
         levels = _nominal_levels(rows, job, good[-1])
         supposed = forecast(_supposed(row, wanted, points, job.part, levels))
         if fault := _unmeasurable(wanted, points, job, supposed):
@@ -53,6 +53,12 @@ def forewarn(spec: Spec, job: Job, forecast: Forecast, decision: Rule | None = N
         if text := _unresolved_ripple(wanted, points, job.part):
             warnings.append(f"{name}: {text}")
     return warnings
+
+
+def _coarsest_run(points: Real, bands: tuple[Span, ...]) -> Real:
+    """Of a band that holds gaps, the stretch with the longest steps."""
+    runs = [points[run] for run in stretches(points, bands)]
+    return max(reversed(runs), key=lambda run: np.diff(run).max(initial=0))
 
 
 def _unmeasurable(wanted: Wanted, points: Real, job: Job, supposed: Network) -> str:

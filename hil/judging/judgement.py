@@ -49,14 +49,16 @@ def judge(
         if np.isnan(curve.value).all():
             notes.append(f"No {wanted.key}: {curve.missing}.")
         elif curve.caution:
-            notes.append(curve.caution)
+            notes.append(f"{wanted.quantity.title}: {curve.caution}")
     if spec is None:
         return Judgement(curves.traces, (), None, tuple(dict.fromkeys(notes)))
+    if part.port_count < 3:  # a coupler's rows are then not measured, rather than wrong
+        part = replace(part, ports={"coupled": 3, "isolated": 4, **part.ports})
     checks = []
     for row, name in zip(spec.rows, check_names(spec), strict=True):
         check, cautions = _check(row, name, resolved(row, part), curves, decision)
         checks.append(check)
-        notes = [note for note in notes if note not in cautions]
+        notes = [note for note in notes if not note.endswith(tuple(cautions))]
         notes += [f"{name}: {caution}" for caution in cautions]
     notes += _rule_notes(checks, decision)
     return Judgement(curves.traces, tuple(checks), _verdict(checks), tuple(dict.fromkeys(notes)))
@@ -139,11 +141,12 @@ def _check(
     # If N bands must pass, the row does as well as the Nth best of them.
     outcome = sorted(outcomes, key=_rank)[(row.at_least or len(outcomes)) - 1]
     where = f"in {span_text(outcome.span)}: " if row.channels and outcome.reason else ""
+    guarded = decision != "simple" and curves.network.uncertainty
     check = Check(
         quantity=quantity.name,
         name=name,
         verdict=VERDICTS[outcome.grade],
-        rule=outcome.rule,
+        rule="guarded" if guarded and outcome.point is None else outcome.rule,
         unit=quantity.unit,
         trace=curves.keep(wanted, spans, row.window_hz, found),
         path=wanted.path_text,

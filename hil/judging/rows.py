@@ -136,7 +136,8 @@ def _title(row: SpecRow) -> str:
     if row.name:
         return row.name
     quantity = find_quantity(row.quantity)
-    words = [quantity.title if quantity else row.quantity, row.path]
+    path = f"port {row.path}" if row.path.isdigit() else row.path
+    words = [quantity.title if quantity else row.quantity, path]
     if row.window_hz:
         words.append(f"in {frequency_text(row.window_hz)}")
     return " ".join(filter(None, words))

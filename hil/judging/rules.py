@@ -1,6 +1,5 @@
 """The decision rules of ILAC-G8:09/2019 §4.2, and the probability of conformance."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,15 +56,12 @@ def conformance(curve: Curve, limits: Limits) -> float | None:
     """
     if np.isnan(curve.low).all():
         return None
+    from scipy.special import ndtr
+
     with np.errstate(all="ignore"):
         above, below = _headroom(curve, limits)
-        nearest = np.fmin(above, below)
-        if np.isnan(nearest).all():
-            return None
-        # A point with over one more standard deviation to spare cannot be the least likely.
-        close = np.flatnonzero(nearest <= np.nanmin(nearest) + 1)
-    close = close[np.argsort(nearest[close])[:256]]
-    return min(max(_phi(above[i]) - _phi(-below[i]), 0.0) for i in close)
+    least = np.fmin.reduce(ndtr(above) - ndtr(-below))
+    return None if np.isnan(least) else max(float(least), 0.0)
 
 
 def _headroom(curve: Curve, limits: Limits) -> tuple[Real, Real]:
@@ -85,7 +81,3 @@ def _headroom(curve: Curve, limits: Limits) -> tuple[Real, Real]:
         return np.where(np.isinf(limit), np.inf, distance / np.where(distance >= 0, u, other))
 
     return room(limits.upper, up, down, 1), room(limits.lower, down, up, -1)
-
-
-def _phi(z: float) -> float:
-    return 0.5 * math.erfc(-z / math.sqrt(2))

@@ -13,6 +13,7 @@ from procedures.quantities.scales import PLAIN, Scale
 from procedures.trace import Trace
 
 INVALID = "the readings hold NaN, infinity or an instrument's overload value"
+BURIED = "the signal is at the bench's floor, so it may vary by any amount"
 
 
 class Share(NamedTuple):
@@ -43,6 +44,7 @@ class Curve:
     missing: str = INVALID  # why a value is NaN
     doubt: str = ""  # why the values can fail a part but not pass it
     caution: str = ""  # a sentence that the reader should see beside the result
+    uncounted: float = 0.0  # taken out as smooth, though it may belong to the value
     between: "Curve | None" = None  # what straight lines between the points would add
 
     def trace(self, unit: str) -> Trace:

@@ -32,10 +32,13 @@ def _ripple(measure: Measure, request: Request) -> Curve:
     left_db = np.max(curve.value, initial=0, where=np.isfinite(curve.value))
     if bend_db <= max(left_db / 4, _SLIGHT_DB):
         return curve
+    # A plain guide has no cause to bend but its wall loss; a coupler or an unknown part may.
+    plain = request.part.guide is not None and request.part.port_count == 2
     return replace(
         curve,
+        uncounted=bend_db if plain else 0.0,
         caution=f"The smooth curve taken out bends by {bend_db:.2g} dB, which is not counted as "
-        "ripple. To count so slow a change, give the row a window as wide as the band.",
+        "ripple. To count so slow a change, use a window as wide as the band.",
     )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from models.arrays import Real
 from procedures.network import Network, Path, Term, path_name
 from procedures.quantities.curve import INVALID, Curve, Share, unknown
-from procedures.quantities.scales import LOSS, SMALLEST, Scale
+from procedures.quantities.scales import LOSS, Scale
 
 K = 2  # the coverage factor
 _SENTINEL = 1e9  # instruments report an overload as 9.9e37; no part has 180 dB of gain
@@ -50,7 +50,7 @@ class Series:
         Noise has a Rayleigh magnitude; the factor is passed anywhere in one sweep out of 40.
         """
         peak = np.sqrt(2 * np.log(40 * len(self.x)))
-        return self.x <= np.fmax(np.maximum(K * self.u(), peak * self.u("noise")), SMALLEST)
+        return self.x <= np.fmax(np.maximum(K * self.u(), peak * self.u("noise")), _PLACEHOLDER)
 
     def curve(self) -> Curve:
         value, reach = self.scale.shown(self.x), K * self.u()

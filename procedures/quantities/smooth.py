@@ -12,11 +12,9 @@ _BINS = 128
 _CUTOFF_RATIOS = np.linspace(0, 0.9, 46)
 # Across the band. Faster ripple does not disturb the fit.
 _PERIODS = np.r_[np.arange(1, 2, 0.05), np.arange(2, 6, 0.1), np.arange(6, 12.01, 0.25)]
-_CHIRPS = (0.0, 0.15, 0.3)  # ripple in a guide slows as the frequency rises
+_CHIRPS = np.array([[0.0], [0.15], [0.3]])  # ripple in a guide slows as the frequency rises
 _WORTH_A_WAVE = 0.75  # the share of the misfit that a slow sinusoid may leave
 _OVERSHOOT = 1.2
-
-_Wave = tuple[float, float] | None  # periods and chirp
 
 
 class _Bend(NamedTuple):
@@ -49,34 +47,35 @@ def smooth_loss(frequency_hz: Real, loss_db: Real, cutoff_hz: float = 0.0) -> Re
     bin_hz, bin_db, root = _binned(f, loss)
     x = (bin_hz - f[0]) / (top_hz - f[0])
 
-    def columns(bend: _Bend, wave: _Wave) -> Real:
-        basis = [np.ones_like(x), x, bend.at(bin_hz, top_hz)]
-        if wave:
-            turn = 2 * np.pi * wave[0] * (x + wave[1] * x * (1 - x))
-            basis += [np.cos(turn), np.sin(turn)]
-        return np.transpose(basis) * root[:, None]
-
-    def best(trials: list[tuple[_Bend, _Wave]]) -> tuple[_Bend, _Wave, float]:
-        q = np.linalg.qr(np.array([columns(*trial) for trial in trials]))[0]
-        fitted = np.einsum("tij,tj->ti", q, np.einsum("tij,i->tj", q, bin_db * root))
-        misfit = np.sum((bin_db * root - fitted) ** 2, axis=1)
-        return *trials[int(np.argmin(misfit))], float(misfit.min())
-
     bends = _bends(frequency_hz[0], cutoff_hz)
-    bend, wave, misfit = best([(bend, None) for bend in bends])
-    waves = [(n, chirp) for n in _PERIODS if n <= len(x) / 4 for chirp in _CHIRPS]
-    slow = best([(_Bend("parabola"), wave) for wave in waves])[1]
-    joint = best([(bend, slow) for bend in bends])
-    if joint[2] < _WORTH_A_WAVE * misfit:
-        bend, wave, _ = joint
-    level, slope, depth = np.linalg.lstsq(columns(bend, wave), bin_db * root, rcond=None)[0][:3]
+    shapes = np.array([[bend.at(bin_hz, top_hz)] for bend in bends])
+    line = np.array([np.ones_like(x), x])
+    chosen, misfit = _best(line, shapes, bin_db, root)
+    turns = 2 * np.pi * _PERIODS[len(x) / 4 >= _PERIODS, None, None] * (x + _CHIRPS * x * (1 - x))
+    waves = np.stack([np.cos(turns), np.sin(turns)], axis=2).reshape(-1, 2, len(x))
+    wave = waves[_best(np.vstack([line, shapes[0]]), waves, bin_db, root)[0]]
+    with_wave, less = _best(np.vstack([line, wave]), shapes, bin_db, root)
+    basis = [line, shapes[chosen]]
+    if less < _WORTH_A_WAVE * misfit:
+        chosen, basis = with_wave, [line, shapes[with_wave], wave]
+    bend = bends[chosen]
+    level, slope, depth = np.linalg.lstsq((np.vstack(basis) * root).T, bin_db * root)[0][:3]
     # On a lone bump the fit can swing out at the edges and add ripple. The chord then serves.
     rise = (bin_db[-1] - bin_db[0]) / (x[-1] - x[0])
     left = bin_db - slope * x - depth * bend.at(bin_hz, top_hz)
     if np.ptp(left) > _OVERSHOOT * np.ptp(bin_db - rise * x):
         level, slope, depth = bin_db[0], rise, 0.0
-    line = level + slope / (top_hz - f[0]) * (frequency_hz - f[0])
-    return line + depth * bend.at(frequency_hz, top_hz)
+    straight = level + slope / (top_hz - f[0]) * (frequency_hz - f[0])
+    return straight + depth * bend.at(frequency_hz, top_hz)
+
+
+def _best(fixed: Real, trials: Real, y: Real, root: Real) -> tuple[int, float]:
+    """Which of the (trial, row, point) `trials` best fits `y` beside `fixed`, and its misfit."""
+    q = np.linalg.qr((fixed * root).T)[0]
+    y, trials = (rows - rows @ q @ q.T for rows in (y * root, trials * root))
+    spans = np.linalg.qr(trials.transpose(0, 2, 1))[0]
+    misfit = y @ y - np.sum((y @ spans) ** 2, axis=1)
+    return int(np.argmin(misfit)), float(misfit.min())
 
 
 def sag(frequency_hz: Real, loss_db: Real) -> float:

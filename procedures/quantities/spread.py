@@ -1,9 +1,9 @@
 """How much a trace varies within a band, or within any window of it, and how well that is known.
 
 An error that is constant across a window cancels. A `smooth` error is taken to change on the
-scale of the frequency itself, so part of it counts in a wide window. A `varying` error and noise
-count in full at each extreme. Noise also inflates a spread, the more so the more points there
-are, so the interval reaches further down than up.
+scale of the frequency itself, so part of it counts in a wide window. A `varying` error is an echo,
+which may be in step with the part's own ripple and so counts at both extremes. Echoes and noise
+inflate a spread more often than they hide one, so the interval reaches further down than up.
 """
 
 from collections.abc import Callable
@@ -12,12 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import Real
-from procedures.quantities.curve import Curve, Share, absent, unknown
+from procedures.quantities.curve import BURIED, Curve, Share, absent, unknown
 from procedures.quantities.grid import MIN_STEPS, Span, inside, loose_edges, slack
 from procedures.quantities.series import K, Series, root_sum_square
 from procedures.quantities.windows import Windows
 
 _ROOT2 = np.sqrt(2)
+_ECHO_PEAK = 2.72  # the 97.5 % point of a Rayleigh amplitude, in standard uncertainties
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def peak_to_peak(
         at_hz, value = windows.centre_hz, top - bottom
         reach_hz, reach = _full_width(band, windows, window_hz, top, bottom)
     low, high = _range_interval(band, windows) if series.terms else (unknown(len(value)),) * 2
-    factors = {"smooth": band.smooth_share, "varying": _ROOT2, "noise": _ROOT2}
+    factors = {"smooth": band.smooth_share, "varying": 2, "noise": _ROOT2}
     nearest = np.minimum(np.searchsorted(at_hz, reach_hz), len(at_hz) - 1)
     guarded = reach + high[nearest] - value[nearest]
     between = Curve(reach_hz, reach, reach, guarded, unknown(len(reach)))
@@ -81,13 +82,19 @@ def four_sigma(
     value[points <= MIN_STEPS] = np.nan
     low = high = unknown(len(value))
     if series.terms:
-        # A standard deviation changes by no more than that of the error added to it.
+        # A standard deviation changes by no more than that of the error added to it, which for
+        # an echo is its amplitude over √2.
         slope = band.series.scale.slope(band.series.x)
-        fixed = 4 * np.sqrt(np.maximum(mean((_systematic(band) * slope) ** 2), 0))
+        fixed = 4 / _ROOT2 * np.sqrt(np.maximum(mean((_systematic(band) * slope) ** 2), 0))
         noise = 4 * np.sqrt(np.maximum(mean((band.series.u("noise") * slope) ** 2), 0))
-        high = value + np.hypot(fixed, K * noise / np.sqrt(points))
-        low = value - fixed - noise * (1 + _noise_peak(windows.count) / np.sqrt(2 * points))
-    factors = {"smooth": _ROOT2 * band.smooth_share, "varying": 2, "noise": 4 / points.min() ** 0.5}
+        high = value + K * np.hypot(fixed, noise / np.sqrt(points))
+        inflation = noise * (1 + _noise_peak(windows.count) / np.sqrt(2 * points))
+        low = value - _ECHO_PEAK * fixed - inflation
+    factors = {
+        "smooth": _ROOT2 * band.smooth_share,
+        "varying": 2 * _ROOT2,
+        "noise": 4 / points.min() ** 0.5,
+    }
     budget = _budget(band, windows, factors)
     if window_hz is None:  # one figure for the band, drawn across it
         value, low, high = (np.broadcast_to(one, f.shape) for one in (value, low, high))
@@ -127,6 +134,8 @@ def _band(series: Series, span: Span, window_hz: float | None, baseline: Real | 
         where = np.searchsorted(line[0], edges[known])
         line = np.insert(line[0], where, edges[known]), np.insert(line[1], where, at_edges[known])
     doubt = "" if valid.all() and known.all() else series.missing
+    if not doubt and kept.scale.at_floor and len(kept.x) and kept.at_floor().any():
+        doubt = BURIED
     return _Band(kept, baseline[points], y[points], line, doubt, share)
 
 
@@ -137,7 +146,7 @@ def _width(span: Span, window_hz: float | None) -> float:
 
 def _systematic(band: _Band) -> Real:
     """The error at one point that does not cancel against another point of the window."""
-    smooth = band.smooth_share / _ROOT2 * band.series.u("smooth")
+    smooth = band.smooth_share / 2 * band.series.u("smooth")
     return root_sum_square([band.series.u("varying"), smooth])
 
 
@@ -152,10 +161,11 @@ def _range_interval(band: _Band, windows: Windows | None) -> tuple[Real, Real]:
             return unknown(windows.count)
         return windows.maximum(upper) - windows.minimum(lower)
 
-    # Two points each K/√2 out make a difference K·√2 out.
-    fixed, noise = K / _ROOT2 * _systematic(band), band.series.u("noise")
-    low = apart(*band.series.ends(fixed + _noise_peak(len(band.y)) * noise))
-    under, over = band.series.ends(np.hypot(fixed, K / _ROOT2 * noise))
+    fixed, noise = _systematic(band), band.series.u("noise")
+    peak = _noise_peak(len(band.y))  # several echoes together peak as noise does
+    low = apart(*band.series.ends(max(_ECHO_PEAK, peak) * fixed + peak * noise))
+    # Noise at the two extremes is independent: each takes 1/√2 of its interval.
+    under, over = band.series.ends(K * np.hypot(fixed, noise / _ROOT2))
     return low, apart(over, under)
 
 

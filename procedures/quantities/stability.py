@@ -10,7 +10,7 @@ import numpy as np
 
 from models.arrays import Real
 from procedures.network import Term
-from procedures.quantities.curve import Curve, Share, absent, unknown
+from procedures.quantities.curve import BURIED, Curve, Share, absent, unknown
 from procedures.quantities.delay import NO_PHASE
 from procedures.quantities.grid import inside, slack
 from procedures.quantities.ports import transmission_to
@@ -80,7 +80,7 @@ def _doubt(levels: list[Series], points: slice) -> str:
     """A sweep that is missing can only hide a change, so the others can still fail the part."""
     if any(np.isnan(level.x[points]).any() for level in levels):
         return f"in a repeated sweep, {why_missing(levels)}"
-    return ""
+    return BURIED if any(level.at_floor()[points].any() for level in levels) else ""
 
 
 def _loss_stability(request: Request) -> Curve:

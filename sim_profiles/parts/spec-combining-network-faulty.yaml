@@ -2,7 +2,7 @@ description: The combining network with the slots of its 4 GHz couplers cut too 
 # The part combining-network, but for coupling_per_slot at 4 GHz.
 guide: square 1.790in
 chain:
-  - flange: {return_loss: 46 dB, conversion: {TE01: 56 dB}}
+  - flange: {return_loss: 60 dB, conversion: {TE01: 56 dB}}
   - slot_coupler: &four
       name: 4 GHz A
       coupled_guide: rect 1.752x0.872in
@@ -25,5 +25,5 @@ chain:
       excess_loss: 0.05 dB
   - slot_coupler: {<<: *six, name: 6 GHz B, mode: TE01}
   - taper: {to: square 0.650in, length: 18 in}
-  - flange: {return_loss: 36 dB} # the polarisation separator
+  - flange: {return_loss: 42 dB} # the polarisation separator
 ports: [input, input TE01, 4 GHz A, 4 GHz B, 6 GHz A, 6 GHz B, output, output TE01]

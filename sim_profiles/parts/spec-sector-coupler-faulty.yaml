@@ -5,7 +5,7 @@ coupler:
   coupling: {27 GHz: 26 dB, 53 GHz: 24 dB}
   coupling_ripple: {size: 0.8 dB, period: 1 GHz}
   directivity: {27 GHz: 13 dB, 53 GHz: 11.5 dB}
-  insertion_loss: 0.07 dB
+  insertion_loss: 0.09 dB
   return_loss: 70 dB
   back_return_loss: 40 dB
   coupled_return_loss: 25 dB

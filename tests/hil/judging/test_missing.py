@@ -155,6 +155,13 @@ def test_aliasing_that_cannot_be_seen_is_warned_of():
     assert "multiples of 100 ns" in result.notes[0]
 
 
+def test_half_a_period_of_ripple_in_a_plain_guide_is_not_passed_as_smooth_loss():
+    data = network(s21=wave(0.1 + 0.3 * np.sin(np.pi * (F - F[0]) / 2e9)))
+    part = Part(guide=rectangular(22.86e-3, 10.16e-3))
+    unmeasured(check(data, "ripple", part=part, max=0.2), "slow ripple")
+    assert check(data, "ripple", part=part, max=0.5).verdict == "pass"
+
+
 def test_an_empty_spec():
     result = judge(Measurement(GOOD), Part(), (), spec())
     assert (result.verdict, result.checks) == ("inconclusive", ())
@@ -162,7 +169,7 @@ def test_an_empty_spec():
 
 def test_a_path_that_was_not_measured():
     unmeasured(check(GOOD, "return_loss", min=20), "no reading of S11")
-    unmeasured(check(GOOD, "coupling", part=COUPLER, min=20), "2 ports, so no S31")
+    unmeasured(check(GOOD, "coupling", min=20), "2 ports, so no S31")
 
 
 @pytest.mark.parametrize("limit", [0.01, 9])
@@ -181,6 +188,13 @@ def test_a_models_perfect_match_passes_with_a_remark():
     result = judged(network(s11=0, s21=0.9), "return_loss", min=20)
     assert result.verdict == "pass"
     assert "zero throughout" in result.notes[0]
+
+
+@pytest.mark.parametrize("quantity", ["ripple", "ripple_4sigma", "loss_stability"])
+@pytest.mark.parametrize("decision", ["guarded", "simple"])
+def test_a_trace_held_at_the_floor_is_not_flat(quantity, decision):
+    data = network(s21=1e-4, terms=[term(1e-4, "smooth")])
+    unmeasured(check(data, quantity, repeats=[data, data], decision=decision, max=1), "floor")
 
 
 def test_directivity_against_a_dead_coupled_port():

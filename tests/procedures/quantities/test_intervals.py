@@ -14,8 +14,9 @@ RIPPLED = wave(1 + 0.05 * np.sin(2 * np.pi * F / 170e6)) * DELAY
 def disturbed(rng, trace, noise, varying):
     """Circular errors of these standard uncertainties; the second is an echo with some delay."""
     white = rng.normal(size=(len(F), 2)) @ [1, 1j]
-    echo = np.exp(-2j * np.pi * (F * rng.uniform(6e-9, 15e-9) + rng.uniform()))
-    return trace + noise * white + 2**0.5 * varying * echo
+    delay = rng.choice([1 / 170e6, rng.uniform(1e-9, 10e-9)])  # often that of the part's ripple
+    echo = rng.normal(size=2) @ [1, 1j] * DELAY * np.exp(-2j * np.pi * F * delay)
+    return trace + noise * white + varying * echo
 
 
 @pytest.mark.parametrize(("noise", "varying"), [(2e-3, 0), (0, 2e-3), (1e-3, 1e-3)])
