@@ -273,7 +273,7 @@ def _check_spill(
         if columns.get(index + 1) not in ("name", "note") or len(right) > 100:
             continue
         if columns.get(index) == "channels":
-            spilt = left and re.fullmatch(r"\d.*[-–~±].*\d ?[kmgt]?hz", right, re.IGNORECASE)
+            spilt = bool(left and re.fullmatch(r"\d.*[-–~±].*\d ?[kmgt]?hz", right, re.IGNORECASE))
         else:
             is_number = columns.get(index) in (*_LIMITS, "tolerance", "from", "to", "window")
             spilt = delimiter == "," and is_number and _is_split(left, right) and len(right) < 10
