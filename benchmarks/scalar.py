@@ -1,6 +1,8 @@
 """A scalar sweep against its instruments' own time, and adaptive against fixed averaging."""
 
 import json
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,13 +13,8 @@ import numpy as np
 
 import hil
 from benchmarks.harness import Ratio
-from hil.inputs.bench import load_bench
-from hil.inputs.guide import parse_guide
-from hil.inputs.part import plain_guide
 from hil.record import Run
-from hil.sim.bench import SimulatedBench
-from hil.sim.server import serve
-from hil.simulation import build_simulation
+from hil.sim.profile import load_profile
 from procedures.session import Reading
 
 POINTS = 401
@@ -58,24 +55,30 @@ def _elapsed_s(run: Run, sweep: str) -> float:
 
 
 @contextmanager
-def _served(folder: Path) -> Iterator[tuple[Path, SimulatedBench]]:
-    """A real bench's file, for instruments that take their true time behind loopback sockets."""
-    bench = load_bench(_write(folder / "served.yaml", SIMULATED))
-    part = plain_guide(parse_guide("WR-28"), 0.3)
-    with (
-        build_simulation(bench, part=part) as simulation,
-        serve(simulation, real_time=True, delay_s=ROUND_TRIP_S) as server,
-    ):
-        instruments = {role: {"address": address} for role, address in server.addresses.items()}
-        yield _write(folder / "bench.yaml", {"instruments": instruments, "scalar": {}}), simulation
+def _served(folder: Path) -> Iterator[Path]:
+    """A real bench's file, for instruments that take their true time in another process."""
+    bench = _write(folder / "served.yaml", SIMULATED | {"part": "wr28-section"})
+    options = ["--port", "0", "--real-time", "--delay", f"{ROUND_TRIP_S} s"]
+    command = [sys.executable, "-m", "hil", "sim", "serve", str(bench), *options]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout
+            lines = [server.stdout.readline().split() for _ in PROFILES]
+            instruments = {role: {"address": address} for role, address in lines}
+            yield _write(folder / "bench.yaml", {"instruments": instruments, "scalar": {}})
+        finally:
+            server.terminate()
 
 
 def _overhead(folder: Path) -> Ratio:
-    """By the wall's clock: the drivers, pyvisa-py, every error check, and the journal."""
-    with _served(folder) as (bench, simulation):
+    """By the wall's clock: the drivers, pyvisa-py, every error check, and the journal.
+
+    The better of the run's two sweeps counts. Zeroing and spot checks are on neither side.
+    """
+    with _served(folder) as bench:
         run = _run(folder, bench)
-    settling_s = simulation.devices["sweeper"].figure("settling_s")
-    sample_s = simulation.devices["meter"].figure("sample_s")
+    settling_s = float(load_profile(PROFILES["sweeper"]).definition["behaviour"]["settling_s"])
+    sample_s = float(load_profile(PROFILES["meter"]).definition["behaviour"]["sample_s"])
     ratio: float = min(
         _elapsed_s(run, sweep) / (POINTS * settling_s + int(_counts(run, sweep).sum()) * sample_s)
         for sweep in ("thru", "S21")

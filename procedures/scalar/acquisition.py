@@ -33,7 +33,7 @@ class Acquisition:
         self._session = session
         self._instruments = instruments
         self._rig = Rig(scheme.setup, instruments, session.clock, scheme.job.power_limit_dbm)
-        self._prepare = partial(self._rig.prepare, float(scheme.frequency_hz[0]))
+        self._prepare = partial(self._rig.prepare, *scheme.frequency_hz[[0, -1]].tolist())
         self._spot_hz = scheme.frequency_hz[screening.spot_indices(len(scheme.frequency_hz))]
         self._floors = floors(None, scheme.setup)
         self._standards: dict[str, Levels] = {}  # at the spot frequencies

@@ -46,8 +46,9 @@ class Rig:
         self._clock = clock
         self._limit_dbm = math.inf if power_limit_dbm is None else power_limit_dbm
         self._level_dbm = math.nan
+        self._cut_short = False  # by a fault, so what the meters last saw is not known
 
-    def prepare(self, frequency_hz: float) -> None:
+    def prepare(self, start_hz: float, stop_hz: float) -> None:
         """With RF off: set the level, go into the band, and zero every sensor."""
         wanted = self._setup.sweeper_dbm
         self._level_dbm = level = self._sweeper.configure(wanted)
@@ -56,10 +57,12 @@ class Rig:
                 f"The sweeper was asked for {wanted:g} dBm and took {level:g} dBm. Choose a power "
                 "that it can give, within the bench's power limit."
             )
-        self._tune(frequency_hz)
-        for meter in self._meters.values():
+        self._tune(start_hz)
+        for role, meter in self._meters.items():
             meter.configure()
             meter.zero()
+            for end_hz in (start_hz, stop_hz):  # a sensor for another band is refused here
+                meter.read(end_hz, 1, self._setup.sensors[role].cal_factor(end_hz))
 
     def channel(self, role: str, averaging: Averaging) -> Channel:
         return Channel(role, self._meters[role], self._setup.sensors[role], averaging)
@@ -86,7 +89,9 @@ class Rig:
     ) -> Sample:
         """Step through the frequencies until they or `for_s` run out. `before` came last."""
         last = {c.role: before.values[watts_key(c.role)][-1] if before else 0.0 for c in channels}
-        tuned, rows = [], []
+        if self._cut_short:
+            last = dict.fromkeys(last, math.inf)
+        self._cut_short, tuned, rows = True, [], []
         deadline = self._clock.now() + for_s
         for frequency in map(float, frequency_hz):
             tuned.append(self._tune(frequency))
@@ -99,6 +104,7 @@ class Rig:
             if self._clock.now() >= deadline:
                 break
         self._require_levelled(tuned[-1])  # a driver may have answered from its tuning status
+        self._cut_short = False
         values = {watts_key(role): np.array([row[role][0] for row in rows]) for role in last}
         values |= {averages_key(role): np.array([row[role][1] for row in rows]) for role in last}
         return Sample(np.array(tuned), values, {"power_dbm": self._level_dbm})

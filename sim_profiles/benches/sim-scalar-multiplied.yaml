@@ -9,4 +9,5 @@ scalar:
   reflectometer: {coupling: 10 dB, directivity: 38 dB}
   source_drift: 0.2 dB
   source_repeatability: 0.02 dB
+  source_match: 30 dB
   settling: 10 ms

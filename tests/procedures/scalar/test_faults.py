@@ -9,6 +9,7 @@ import hil as api
 from hil.errors import BenchError
 from hil.sim.scalar_physics import ScalarPhysics
 from hil.sim.world import World
+from hil.station import Station
 from hil.storage.journal import Journal
 from tests.support.scalar import (
     COUPLER_PORTS,
@@ -52,6 +53,22 @@ def test_passing_fault_repeats_the_reading(tmp_path, instruments, kind, at, word
 def test_source_beyond_its_levelled_power_stops_the_run(tmp_path, instruments):
     with pytest.raises(BenchError, match="unlevel"):
         measure(tmp_path, instruments, imperfections={"scalar": {"max_level": "9 dBm"}})
+
+
+def test_meter_does_not_lag_after_a_recovery(tmp_path):
+    """The EPM keeps 1 % of a large step, here from RF off to -10 dBm: 0.5 dB."""
+    faults = {"inject": {"kind": "unlevelled", "at": 28}}
+    clean, mended = (
+        measure(tmp_path, name=name, **keys).network.s[:, 1, 0]
+        for name, keys in (("clean.h5", {}), ("mended.h5", {"faults": faults}))
+    )
+    assert loss_db(mended) == pytest.approx(loss_db(clean), abs=0.04)
+
+
+def test_sensor_for_another_band_is_refused_before_rf(tmp_path, monkeypatch):
+    monkeypatch.setattr(Station, "rf_on", lambda _: pytest.fail("RF went on"))
+    with pytest.raises(api.InputError, match="frequency"):
+        measure(tmp_path, RS, {"sweep": {"stop": "41 GHz"}}, faults={"variants": "nrp40t"})
 
 
 def test_overloaded_sensor_stops_the_run(tmp_path):

@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 
 import hil
+from hil.inputs.bench import load_bench
+from hil.sim.server import serve
+from hil.simulation import build_simulation
 from tests.support.scalar import (
     COUPLER_PORTS,
     FULL,
     LONE,
+    FlatPart,
     coupler,
     expanded,
     loss_db,
@@ -207,3 +211,17 @@ def test_warns_before_measuring_when_a_limit_is_beyond_the_bench(tmp_path):
     run = measure(tmp_path, write_bench(tmp_path), points=3, spec="spec.csv")
     assert any("directivity" in text for text in run.bench_warnings)
     assert run.verdict == "inconclusive"
+
+
+def test_plan_runs_over_sockets(tmp_path):
+    part = FlatPart([[0.1, 0.5j], [0.5j, 0.1]])
+    with (
+        build_simulation(load_bench(write_bench(tmp_path)), part=part) as bench,
+        serve(bench) as server,
+    ):
+        instruments = {role: {"address": at} for role, at in server.addresses.items()}
+        plan = write_plan(tmp_path, 5, measure=ALL[:2])
+        run = hil.run(plan, write_bench(tmp_path, instruments), output=tmp_path, yes=True)
+    assert run.quantities["insertion_loss"].value == pytest.approx(6.02, abs=0.2)
+    assert run.quantities["return_loss"].value == pytest.approx(20, abs=2.5)
+    assert any("no `scalar:` section" in text for text in run.warnings)

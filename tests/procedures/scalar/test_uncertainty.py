@@ -58,7 +58,7 @@ def test_interval_in_magnitude_holds_the_interval_in_watts(power):
 @pytest.mark.parametrize("reflection", [0.0, 0.003, 0.01, 0.02, 0.05, 0.2])
 def test_reflection_is_covered_on_both_sides_of_the_directivity(reflection):
     rng = np.random.default_rng(0)
-    setup = replace(SETUP, loads=0.0, flange=0.0)
+    setup = replace(SETUP, source_match=0.05, loads=0.0, flange=0.0)
     leak, source = rng.normal(size=(2, 20000, 2)) @ [1, 1j] / 2**0.5 * [[0.01], [0.05]]
 
     def indicated(gamma):
