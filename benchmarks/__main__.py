@@ -18,6 +18,8 @@ NAMES = (
     "startup",
     "lot",
     "scale",
+    "judging",
+    "touchstone",
     "stopping",
 )
 

@@ -18,6 +18,10 @@ sweep: {{start: 26.5 GHz, stop: 40 GHz, points: {POINTS}}}
 measure: [insertion_loss, return_loss, ripple]
 spec: wr28-section
 """
+BENCH = """
+instruments: {vna: {address: "%s"}}
+residuals: {directivity: 50 dB}
+"""
 
 
 def measure() -> list[Ratio]:
@@ -45,7 +49,7 @@ def measure() -> list[Ratio]:
 def _race(folder: Path, address: str) -> list[float]:
     plan, bench = folder / "plan.yaml", folder / "bench.yaml"
     plan.write_text(PLAN, encoding="utf-8")
-    bench.write_text(f'instruments: {{vna: {{address: "{address}"}}}}', encoding="utf-8")
+    bench.write_text(BENCH % address, encoding="utf-8")
     peer = PNA(address, backend="@py")
     peer.ch1.frequency = skrf.Frequency(26.5, 40, POINTS, "GHz")
 

@@ -139,20 +139,18 @@ class Run:
         """A scikit-rf Network, with NaN for what was not measured."""
         import skrf
 
+        from hil.formats.marks import nature_marks
+
         network = self.network
         if not len(network.frequency_hz):
             raise InputError(f"{self.file}: the run holds no data yet. Finish it with hil resume.")
-        comments = [
-            "SIMULATED DATA" * self.simulated,
-            "Magnitudes only: the phases are not measured" * network.magnitude_only,
-        ]
         shape = (len(network.frequency_hz), network.ports)
         return skrf.Network(
             frequency=skrf.Frequency.from_f(network.frequency_hz, unit="Hz"),
             s=network.s.copy(),
             z0=np.broadcast_to(network.reference_ohm or 50.0, shape),
             name=self.serial or self.name,
-            comments="\n".join(filter(None, comments)),
+            comments="\n".join(f"hil: {mark}" for mark in nature_marks(self.measurement)),
         )
 
 

@@ -1,9 +1,10 @@
 """Which driver serves which instrument."""
 
 import re
+import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -14,6 +15,7 @@ from instruments.traffic import Exchange
 
 if TYPE_CHECKING:
     from pyvisa import ResourceManager
+    from pyvisa.highlevel import VisaLibraryBase
 
     from instruments.transport import Transport
 
@@ -76,12 +78,20 @@ def default_manager() -> "ResourceManager":
     from pyvisa import Error, ResourceManager
 
     try:
-        return ResourceManager()
+        return ResourceManager(_library(os.environ.get("PYVISA_LIBRARY", "")))
     except (Error, OSError, ValueError) as error:
         raise InstrumentError(
             f"No VISA backend could be loaded ({' '.join(str(error).split())}). Install one with "
             "'pip install pyvisa-py', and correct or unset PYVISA_LIBRARY if it is set."
         ) from error
+
+
+@cache
+def _library(specification: str) -> "VisaLibraryBase":
+    """Kept, because the search for a vendor's VISA starts several programs."""
+    from pyvisa.highlevel import open_visa_library
+
+    return open_visa_library(specification)
 
 
 def _each_driver() -> Iterator[type[Driver]]:

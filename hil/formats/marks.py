@@ -24,13 +24,18 @@ class Marks:
     bands: tuple[tuple[float, float], ...] = ()
 
 
+def nature_marks(measurement: Measurement) -> list[str]:
+    """What stays true of the data however they are cut or resampled."""
+    marks = ["simulated (SIMULATED DATA: no part was measured)"] if measurement.simulated else []
+    if measurement.network.magnitude_only:
+        marks.append("magnitude_only (no phase was measured)")
+    return marks
+
+
 def mark_lines(measurement: Measurement, comment: str) -> list[str]:
     network = measurement.network
-    marks = [f"points {len(network.frequency_hz)}", f"ports {network.ports}"]
-    if measurement.simulated:
-        marks.insert(0, "simulated (SIMULATED DATA: no part was measured)")
-    if network.magnitude_only:
-        marks.append("magnitude_only (no phase was measured)")
+    marks = nature_marks(measurement)
+    marks += [f"points {len(network.frequency_hz)}", f"ports {network.ports}"]
     if network.reference_ohm:
         ohms = (str(complex(z)).strip("()").removesuffix("+0j") for z in network.reference_ohm)
         marks.append(f"reference_ohm {' '.join(ohms)}")

@@ -173,8 +173,19 @@ class Plan:
     def name(self) -> str:
         return self.content.name or self.path.stem
 
-    def place(self, *keys: str) -> str:
-        return place(self.text, self.path, *keys)
+    def place(self, *keys: str) -> "Place":
+        return Place(self, keys)
+
+
+@dataclass(frozen=True)
+class Place:
+    """`plan.yaml, line 4`, looked up only if a message needs it."""
+
+    plan: Plan
+    keys: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return place(self.plan.text, self.plan.path, *self.keys)
 
 
 def load_plan(reference: str | Path) -> Plan:
