@@ -4,6 +4,7 @@ A trace is built from waves, not from the series that the fit uses: each pair of
 the sum of all its round trips, and each conversion is a second path in parallel.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,7 +94,7 @@ def noisy(
     s: NDArray[np.complex128], rng: np.random.Generator, noise_db: float | Array = NOISE_DB
 ) -> NDArray[np.complex128]:
     draws = rng.normal(size=len(s)) + 1j * rng.normal(size=len(s))
-    return s * (1 + draws * noise_db * np.log(10) / 20)
+    return np.asarray(s * (1 + draws * noise_db * np.log(10) / 20))
 
 
 def case(seed: int, count: int | None = None, points: int = 4001) -> Case:
@@ -116,3 +117,53 @@ def case(seed: int, count: int | None = None, points: int = 4001) -> Case:
     length_m = 1.2 * max((source.spacing_m for source in sources), default=1.0)
     s21 = noisy(transmission(setup, frequency_hz, sources, length_m), rng)
     return Case(setup, frequency_hz, s21, sources, length_m)
+
+
+def _bump(x: Array, rng: np.random.Generator) -> Array:
+    return -rng.uniform(0.1, 2) / (1 + ((x - rng.random()) / (0.003 * 50 ** rng.random())) ** 2)
+
+
+def _smoothed(x: Array, rng: np.random.Generator) -> Array:
+    width = int(rng.integers(3, 40))
+    return 0.05 * np.convolve(rng.normal(size=len(x) + width - 1), np.ones(width) / width, "valid")
+
+
+# What a trace may hold that is no ripple source, in dB against frequency scaled from 0 to 1.
+DECOYS: dict[str, Callable[[Array, np.random.Generator], Array]] = {
+    "Noise that rises 30 times along the band": lambda x, rng: (
+        NOISE_DB * 30**x * rng.normal(size=len(x))
+    ),
+    "Drift, as a random walk": lambda x, rng: (
+        np.cumsum(rng.normal(size=len(x))) * 2e-4 * 50 ** rng.random()
+    ),
+    "Noise after trace smoothing": _smoothed,
+    "A resonant dip": _bump,
+    "A step, as at a band switch": lambda x, rng: rng.uniform(0.02, 0.5) * (x > rng.random()),
+    "A filter's skirt": lambda x, rng: -10 * np.log10(1 + (x / rng.uniform(0.6, 0.9)) ** 12),
+}
+
+
+def decoy(name: str, seed: int, points: int = 2001) -> Case:
+    rng = np.random.default_rng([seed, list(DECOYS).index(name)])
+    setup = SETUPS[seed % len(SETUPS)]
+    frequency_hz = np.linspace(setup.start_hz, setup.stop_hz, points)
+    extra_db = DECOYS[name](np.linspace(0, 1, points), rng)
+    s21 = noisy(transmission(setup, frequency_hz, ()), rng) * 10 ** (extra_db / 20)
+    return Case(setup, frequency_hz, s21, (), 1.0)
+
+
+def too_far(seed: int, points: int = 1001) -> Case:
+    """One source of −30 to −55 dB, 1.2 to 5,000 times as far as the frequency step can see."""
+    rng = np.random.default_rng(seed)
+    setup = SETUPS[seed % len(SETUPS)]
+    frequency_hz = np.linspace(setup.start_hz, setup.stop_hz, points)
+    mode = setup.modes[rng.integers(len(setup.modes))]
+    spacing_m = setup.spacing_for(points / 2 * 1.2 * (5000 / 1.2) ** rng.random(), mode)
+    sources = (Planted(mode, spacing_m, rng.uniform(-55, -30), rng.uniform(0, 2 * np.pi)),)
+    return Case(
+        setup,
+        frequency_hz,
+        noisy(transmission(setup, frequency_hz, sources), rng),
+        sources,
+        spacing_m,
+    )

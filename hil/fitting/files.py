@@ -12,6 +12,7 @@ from hil.errors import InputError
 from hil.fitting import coupler, loss, ripple
 from hil.fitting.fit import Fit, guide_of, path_to
 from hil.inputs.guide import parse_guide
+from hil.inputs.model_values import parse_conductivity
 from hil.inputs.ports import parse_ports
 from hil.record import Run
 from hil.sources import read_source
@@ -20,7 +21,6 @@ from procedures.job import Component, Part
 from procedures.network import Path as Ports
 
 _LENGTHS_M = (1e-6, 1e6)
-_CONDUCTIVITIES = (1e2, 1e12)
 
 
 def loss_of(
@@ -37,7 +37,9 @@ def loss_of(
             f"Files and lengths differ in number ({len(files)} and {len(lengths)}). Give --length "
             "once for each file, in the same order."
         )
-    reference, path = _conductivity(conductivity), _trace(trace)
+    with _flag("--conductivity"):
+        reference = COPPER_S_PER_M if conductivity is None else parse_conductivity(conductivity)
+    path = _trace(trace)
     if path and path[0] == path[1]:
         raise InputError(f"--trace: {trace} is a reflection. The loss fit needs one like S21.")
     runs, sections, guides = [], [], set()
@@ -150,15 +152,3 @@ def _component(text: str) -> Component:
         if (position_m := units.parse(position, "length")) < 0:
             raise InputError(f"'{text}' lies before the input. Measure positions from there.")
     return Component(name.strip(), position_m)
-
-
-def _conductivity(text: str | None) -> float:
-    if text is None:
-        return COPPER_S_PER_M
-    match = re.fullmatch(r"\s*(\d+\.?\d*(?:[eE][+-]?\d{1,2})?)\s*(?:(M?)S/m)?\s*", text)
-    value = float(match[1]) * (1e6 if match[2] else 1) if match else 0.0
-    if not _CONDUCTIVITIES[0] <= value <= _CONDUCTIVITIES[1]:
-        raise InputError(
-            f"--conductivity: '{text}' is not that of a metal. Give it in S/m, as in 5.7e7."
-        )
-    return value

@@ -91,7 +91,7 @@ def run(network: Network, part: Part, path: Path | None = None) -> Fit:
     warnings = [*found.warnings, *sweep_warning(summary)]
     if reading == "transmission":
         warnings += _noise_warning(network, path, found)
-    return Fit(summary | {"warnings": warnings}, _curves(found))
+    return Fit(summary | {"warnings": warnings}, _curves(found, reading))
 
 
 def _bench_limit_db(network: Network, path: Path, reading: Reading) -> float | None:
@@ -202,10 +202,12 @@ def _noise_warning(network: Network, path: Path, found: Diagnosis) -> list[str]:
     ]
 
 
-def _curves(found: Diagnosis) -> dict[str, Real]:
+def _curves(found: Diagnosis, reading: Reading) -> dict[str, Real]:
     f = found.frequency_hz
     series = (found.data_db, found.model_db, found.residual_trace_db)
     curves = {"trace": stacked(f, *series, points=1200)}
+    if reading == "transmission":
+        curves["baseline"] = stacked(f, found.baseline_db, points=300)
     periods = found.sources[0].cycles if found.sources else 0.0
     if periods > 25:
         count = int(np.clip(8 * len(f) / periods, 48, 1200))

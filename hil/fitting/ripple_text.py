@@ -9,6 +9,7 @@ from hil.units import frequency_text
 Summary = Mapping[str, Any]
 
 _SHOWN = 3  # alternatives, and further matches, that a sentence names
+_FIGURES = 4  # no guide's size and filling are known better
 _UNSTATED_BENCH_DB = -50.0
 
 
@@ -81,9 +82,9 @@ def _sentences(source: Summary, summary: Summary) -> str:
 
 def _what(cause: Summary, brief: bool = False) -> str:
     spacing = cause["spacing_m"]
-    length = length_text(spacing["value"]) if brief else length_with_u(spacing)
+    length = length_text(spacing["value"]) if brief else length_with_u(spacing, _FIGURES)
     if cause["measures"] == "distance":
-        trip = "" if brief else f" (round trip {with_u(cause['delay_s'], 'ns', 1e9)})"
+        trip = "" if brief else f" (round trip {with_u(cause['delay_s'], 'ns', 1e9, _FIGURES)})"
         return f"a reflection {length} from the port{trip}"
     if cause["mode"] is None:
         return f"two reflections {length} apart"
@@ -94,7 +95,7 @@ def _what(cause: Summary, brief: bool = False) -> str:
 
 def _level(source: Summary) -> str:
     level = source["level_db"]
-    text = with_u({"value": level["value"], "u": max(level["u"], 0.01)}, "dB")
+    text = with_u(level, "dB", figures=3)
     low, high = source["level_range_db"]
     if high - low > 3 + 12 * level["u"]:
         text += f" (up to {decibels(high, 0)} in the band)"

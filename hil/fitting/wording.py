@@ -7,8 +7,9 @@ from typing import Any
 Entry = Mapping[str, Any]  # {"value": ..., "u": ...}
 
 
-def with_u(entry: Entry, unit: str = "", scale: float = 1.0) -> str:
-    """`164.62 ± 0.06 mm`: the value to the place that its standard uncertainty reaches."""
+def with_u(entry: Entry, unit: str = "", scale: float = 1.0, figures: int = 6) -> str:
+    """`164.62 ± 0.06 mm`: the value to the place that its standard uncertainty reaches, but to
+    no more than `figures` figures. The uncertainty is never rounded down to nothing."""
     if entry["value"] is None:
         return "not determined"
     value = entry["value"] * scale
@@ -16,13 +17,16 @@ def with_u(entry: Entry, unit: str = "", scale: float = 1.0) -> str:
         text = f"{value:.6g}"
     else:
         u = entry["u"] * scale
-        places = max(0, math.ceil(-math.log10(max(u, abs(value) * 1e-6, 1e-9) / 3)))
-        text = f"{value:.{places}f} ± {u:.{places}f}"
+        places = math.ceil(-math.log10(max(u, 1e-9) / 3))
+        if abs(value) > u:
+            places = min(places, figures - 1 - math.floor(math.log10(abs(value))))
+        places = max(places, 0)
+        text = f"{value:.{places}f} ± {max(u, 10**-places):.{places}f}"
     return f"{text} {unit}".strip().replace("-", "−")
 
 
-def length_with_u(entry: Entry) -> str:
-    return with_u(entry, *length_unit(entry["value"] or 0.0))
+def length_with_u(entry: Entry, figures: int = 6) -> str:
+    return with_u(entry, *length_unit(entry["value"] or 0.0), figures)
 
 
 def length_text(metres: float) -> str:

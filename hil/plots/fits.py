@@ -41,7 +41,8 @@ def _line(axes: "Axes", frequency_hz: Real, y: Real, color: str, **style: Any) -
     """Few points are drawn as points."""
     if len(y) < 130 and "linewidth" not in style:
         style = {"marker": "o", "markersize": 3, "linestyle": "none"} | style
-    axes.plot(frequency_hz / 1e9, y, color=color, **{"linewidth": 0.7} | style)
+    style.setdefault("linewidth", 0.7)
+    axes.plot(frequency_hz / 1e9, y, color=color, **style)
 
 
 def _loss(fit: Fit) -> "Figure":
@@ -62,9 +63,7 @@ def _loss(fit: Fit) -> "Figure":
         if f"phase_{index}" in fit.curves:
             f, phase = fit.curves[f"phase_{index}"]
             _line(axes[2], f, phase, colour)
-    for each, label in zip(
-        axes, ("Loss (dB)", "Residual (dB)", "Phase residual (°)"), strict=False
-    ):
+    for each, label in zip(axes, ("Loss (dB)", "Residual (dB)", "Phase left (°)"), strict=False):
         each.set_ylabel(label)
     axes[-1].set_xlabel(_FREQUENCY)
     legend(axes[0], 6)
@@ -114,16 +113,13 @@ def _ripple(fit: Fit) -> "Figure":
         f, data, model, residual = fit.curves[name]
         top, bottom = rows[0][column], rows[1][column]
         _line(top, f, data, DATA, label="Data")
-        dense = name == "trace" and len(columns) == 2
-        _line(
-            top,
-            f,
-            model,
-            MODEL,
-            linewidth=0.3 if dense else 1.1,
-            alpha=0.7 if dense else 1,
-            label="Model",
-        )
+        if name == "trace" and len(columns) == 2 and "baseline" in fit.curves:
+            # Too many periods to follow; the detail shows the model.
+            f_smooth, smooth = fit.curves["baseline"]
+            _line(top, f_smooth, smooth, INK, linewidth=1.1, label="Baseline")
+        else:
+            _line(top, f, model, MODEL, linewidth=1.0, label="Model")
+        legend(top)
         _line(bottom, f, residual, MUTED)
         bottom.sharex(top)
         bottom.locator_params(axis="x", nbins=10 // len(columns))
@@ -131,7 +127,6 @@ def _ripple(fit: Fit) -> "Figure":
         top.tick_params(labelbottom=False)
     rows[0][0].set_ylabel(f"{fit.summary['trace']} (dB)")
     rows[1][0].set_ylabel("Residual (dB)")
-    legend(rows[0][len(columns) - 1])
     for index, view in enumerate(views):
         _view(rows[2 + index][0], view, fit.curves[f"view_{index}"], fit.summary)
     return drawn
@@ -156,7 +151,7 @@ def _view(axes: "Axes", view: Mapping[str, Any], curve: Real, summary: Mapping[s
     top_db = max(level_db.max(), limit_db, *(source["level_db"]["value"] for source in sources))
     for found, label, colour in (
         (sources, "Source", MODEL),
-        (own("bench_ripple"), "Bench?", MUTED),
+        (own("bench_ripple"), "May be the bench", MUTED),
     ):
         if found:
             at = [source["spacing_m"]["value"] * scale for source in found]

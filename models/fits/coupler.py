@@ -1,23 +1,24 @@
 """Coupling per slot, phase mismatch and centre frequency, from through and coupled traces."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from models.arrays import Complex, Real
-from models.couplers.slots import slot_coupling
 from models.errors import ModelError
-from models.fits.coupler_model import Solution, Split, refined
+from models.fits.coupler_model import Solution, Split, has_side_wall, refined
 from models.fits.coupler_search import solutions
-from models.fits.estimate import Estimate, rms, scatter, sensitivities, unit_span
+from models.fits.estimate import Estimate, rms, scatter, sensitivities
 from models.fits.points import is_flat, usable
 from models.guide import Guide
-from models.modes import TE01, TE10
 
 LEAST_POINTS = 16
 _MOST_POINTS = 4000
+_NEAR = 0.25
+_SMALL = 1e-6
 
 Centre = Literal["full_transfer", "strongest_coupling", "none"]
 
@@ -54,9 +55,9 @@ def fit_coupler(
     """Fit Harkless's equations 2 and 3 to the ratio of the two waves, which cancels their loss.
 
     The coupling follows a side-wall slot's law (his equation 1) times, if the data call for it,
-    a smooth correction; the mismatch is a polynomial in frequency. The centre is where n·c is
-    π/2, or failing that where the coupled wave peaks. `u_ratio` is the systematic relative
-    uncertainty of |coupled/through|.
+    a smooth correction; the mismatch is that of two slot-loaded guides, or a smooth curve. The
+    centre is where n·c is π/2, or failing that where the coupled wave peaks. `u_ratio` is the
+    systematic relative uncertainty of |coupled/through|.
     """
     both = np.where(np.isnan(coupled), np.nan, np.hypot(np.abs(through), np.abs(coupled)))
     kept, warnings = usable(
@@ -75,39 +76,43 @@ def fit_coupler(
             f"{at_hz / 1e9:g} GHz is outside the band measured, {f[0] / 1e9:g} to "
             f"{f[-1] / 1e9:g} GHz. Give a frequency within it."
         )
-    slotted = all(g.shape == "rectangular" and g.mode in (TE10, TE01) for g in guides)
-    shape = slot_coupling(*guides, f, 1.0) if slotted else np.ones(len(f))
-    planes = np.column_stack([np.ones(len(f)), unit_span(guides[1].beta(f))])
-    split = Split(unit_span(f), shape / shape[len(f) // 2], through / both, coupled / both, planes)
-    first, *rivals = solutions(split, use_phase=has_phase, plain_slots=slotted)
+    split = Split.of(f, through, coupled, guides)
+    first, *rivals = solutions(split, use_phase=has_phase, side_wall=has_side_wall(guides))
     best = refined(first.form, first.parameters, split)
     form, parameters = best.form, best.parameters
 
     centre, centre_of = _centre(best, split, f)
-    centre_hz = centre_of(parameters)
+    centre_hz = centre_of(best)
     if at_hz is None:
         at_hz = float(f[0] + f[-1]) / 2 if centre == "none" else centre_hz
 
     def figures(solution: Solution) -> Real:
-        totals = solution.form.totals(solution.parameters, split.x, split.slot_shape)
-        return np.array([np.interp(at_hz, f, total) / slots for total in totals])
+        totals = solution.form.totals(solution.parameters, split)
+        return np.array([*(np.interp(at_hz, f, t) / slots for t in totals), centre_of(solution)])
 
-    u_angle = (
-        None if u_ratio is None else np.sin(2 * split.angle) / 2 * np.nan_to_num(u_ratio[rows])
-    )
-    u_coupling, u_mismatch, u_centre = _uncertainties(
-        best, split, lambda p: np.append(figures(Solution(form, p, 0)), centre_of(p)), u_angle
-    )
-    coupling, mismatch = figures(best).tolist()
-    others = _distinct([float(figures(rival)[0]) for rival in rivals], coupling, u_coupling)
+    coupling, mismatch, _ = values = figures(best)
+    u = _uncertainties(best.widened(), split, figures, None if u_ratio is None else u_ratio[rows])
+    # A rival near by widens the uncertainty; one far off is another answer.
+    rival_values = [figures(rival) for rival in rivals]
+    near = [np.abs(v) - np.abs(values) for v in rival_values if abs(v[0] / coupling - 1) < _NEAR]
+    spread = np.abs([np.zeros(3), *near]).max(axis=0)
+    u = np.hypot(np.hypot(u, spread / 2), _trade_off(best, split, f, values))
+    u_coupling, u_mismatch, u_centre = u.tolist()
+    others = _distinct([float(v[0]) for v in rival_values], coupling)
     model = [np.abs(wave) for wave in form.waves(parameters, split)]
     residual = rms(split.angle - np.arctan2(model[1], model[0]))
     gain = np.polynomial.Legendre.fit(f, both, 2)(f)
-    fitted = Estimate(coupling, u_coupling)
+    sign = -1 if mismatch < 0 and not form.phase else 1
+    fitted = Estimate(float(coupling), u_coupling)
     warnings += _doubts(fitted, u_mismatch, others, split, residual)
+    if form.tilt and has_side_wall(guides):
+        warnings.append(
+            "The coupling does not follow a plain slot's law. With its curve left free, it and "
+            "the mismatch can stand in for each other, so both are approximate."
+        )
     return CouplerFit(
         coupling=fitted,
-        mismatch=Estimate(mismatch if form.phase else abs(mismatch), u_mismatch),
+        mismatch=Estimate(float(sign * mismatch), u_mismatch),
         at_hz=at_hz,
         centre_hz=Estimate(centre_hz, u_centre),
         centre=centre,
@@ -122,82 +127,96 @@ def fit_coupler(
             "coupled": np.abs(coupled),
             "through_model": gain * model[0],
             "coupled_model": gain * model[1],
-            "coupling": form.totals(parameters, split.x, split.slot_shape)[0] / slots,
-            "mismatch": form.totals(parameters, split.x, split.slot_shape)[1] / slots,
+            "coupling": form.totals(parameters, split)[0] / slots,
+            "mismatch": form.totals(parameters, split)[1] / slots * sign,
         },
         warnings=tuple(warnings),
     )
 
 
-def _centre(best: Solution, split: Split, f: Real) -> tuple[Centre, Callable[[Real], float]]:
-    """What the centre is, and its frequency as a function of the parameters."""
+def _centre(best: Solution, split: Split, f: Real) -> tuple[Centre, Callable[[Solution], float]]:
+    """What the centre is, and its frequency for any solution like the best."""
 
-    def excess(parameters: Real) -> Real:
-        return best.form.totals(parameters, split.x, split.slot_shape)[0] - np.pi / 2
+    def coupled(solution: Solution) -> Real:
+        return np.abs(solution.form.waves(solution.parameters, split)[1])
 
-    def rise(parameters: Real) -> Real:
-        return np.gradient(np.abs(best.form.waves(parameters, split)[1]), f)
+    def excess(solution: Solution) -> Real:
+        return solution.form.totals(solution.parameters, split)[0] - np.pi / 2
 
-    coupled = np.abs(best.form.waves(best.parameters, split)[1])
-    choices: list[tuple[Centre, Callable[[Real], Real], float]] = [
+    def rise(solution: Solution) -> Real:
+        return np.gradient(coupled(solution), f)
+
+    def zero(curve: Callable[[Solution], Real], at: int, solution: Solution) -> float:
+        before, after = curve(solution)[at : at + 2]
+        return float(f[at] + (f[at + 1] - f[at]) * before / ((before - after) or np.inf))
+
+    level = coupled(best)
+    choices: list[tuple[Centre, Callable[[Solution], Real], float]] = [
         ("full_transfer", excess, 0.9),
-        ("strongest_coupling", rise, 1.05 * max(coupled[0], coupled[-1])),
+        ("strongest_coupling", rise, 1.02 * max(level[0], level[-1])),
     ]
     for name, curve, least in choices:
-        crossings = np.flatnonzero(np.diff(curve(best.parameters) > 0))
-        if len(crossings) and coupled[at := crossings[coupled[crossings].argmax()]] > least:
-
-            def zero(
-                parameters: Real, curve: Callable[[Real], Real] = curve, at: int = at
-            ) -> float:
-                before, after = curve(parameters)[at : at + 2]
-                return float(f[at] + (f[at + 1] - f[at]) * before / (before - after))
-
-            return name, zero
+        crossings = np.flatnonzero(np.diff(curve(best) > 0))
+        if len(crossings) and level[at := crossings[level[crossings].argmax()]] > least:
+            return name, partial(zero, curve, at)
     return "none", lambda _: float("nan")
 
 
 def _uncertainties(
-    best: Solution, split: Split, figures: Callable[[Real], Real], u_angle: Real | None
-) -> list[float]:
-    """Of each figure. Slopes are taken over a step as long as each parameter's uncertainty,
-    because magnitudes go as the mismatch squared and so have no slope where it is 0."""
+    best: Solution, split: Split, figures: Callable[[Solution], Real], u_ratio: Real | None
+) -> Real:
+    """Of each figure, by slopes at the solution. Those vanish at a fold, as where the mismatch
+    is 0, so the result is bounded by slopes over steps as long as the uncertainties.
+    """
     form, parameters = best.form, best.parameters
     residual = form.residual(parameters, split)
     noise = scatter([(split.x, row) for row in residual], len(parameters))
+
+    def sensitivity(steps: Real) -> Real:
+        changes = [residual - form.residual(parameters + move, split) for move in np.diag(steps)]
+        return sensitivities(np.reshape(changes, (len(steps), -1)).T / steps)
+
     steps = np.full(len(parameters), 1e-3)
-    for _ in range(6):
-        slopes = [
-            (residual - form.residual(parameters + move, split)).ravel() / move.sum()
-            for move in np.diag(steps)
-        ]
-        rows = sensitivities(np.transpose(slopes))
-        steps = np.sqrt(steps * np.clip([noise.u(row) for row in rows], 1e-7, 1.0))
-    small = 1e-6
+    for _ in range(5):
+        steps = np.sqrt(steps * np.clip([noise.u(row) for row in sensitivity(steps)], 1e-7, 1.0))
     gradient = [
-        (figures(parameters + m) - figures(parameters)) / small for m in small * np.eye(len(steps))
+        (figures(replace(best, parameters=parameters + move)) - figures(best)) / _SMALL
+        for move in _SMALL * np.eye(len(steps))
     ]
     shift = np.zeros_like(residual)
-    if u_angle is not None:
-        turned = split.angle + small
-        moved = Split(
-            split.x,
-            split.slot_shape,
-            np.cos(turned) * np.exp(1j * np.angle(split.through)),
-            np.sin(turned) * np.exp(1j * np.angle(split.coupled)),
-            split.phase_basis,
-        )
-        shift = (form.residual(parameters, moved) - residual) / small * u_angle
-    return [
-        float(np.hypot(noise.u(row), np.abs(row.reshape(shift.shape) * shift).sum(axis=0).sum()))
-        for row in np.transpose(gradient) @ rows
-    ]
+    if u_ratio is not None:
+        coupled = split.coupled * (1 + _SMALL * np.nan_to_num(u_ratio))
+        both = np.hypot(np.abs(split.through), np.abs(coupled))
+        moved = replace(split, through=split.through / both, coupled=coupled / both)
+        shift = (form.residual(parameters, moved) - residual) / _SMALL
+
+    def u(row: Real) -> float:
+        systematic = np.abs((row.reshape(shift.shape) * shift).sum(axis=0)).sum()
+        return float(np.hypot(noise.u(row), systematic))
+
+    tangent, secant = (
+        np.array([u(row) for row in np.transpose(gradient) @ sensitivity(each)])
+        for each in (np.full(len(steps), 1e-7), steps)
+    )
+    return np.clip(tangent, secant, 3 * secant)
 
 
-def _distinct(couplings: list[float], best: float, u: float) -> tuple[float, ...]:
+def _trade_off(best: Solution, split: Split, f: Real, values: Real) -> Real:
+    """Once the coupling's curve is free, a small mismatch and a kink in that curve look alike.
+    So a mismatch δ = (β1 − β2)/2c may as well be δ radians in n·c."""
+    coupling, mismatch, centre_hz = values
+    if not best.form.tilt:
+        return np.zeros(3)
+    share = min(abs(mismatch) / (2 * coupling), 0.3) / (np.pi / 2)
+    slope = np.gradient(np.log(best.form.totals(best.parameters, split)[0]), f)
+    u_centre = share / max(abs(np.interp(centre_hz, f, slope)), 1 / np.ptp(f))
+    return np.array([share * coupling, min(abs(mismatch), 0.6 * coupling), u_centre])
+
+
+def _distinct(couplings: list[float], best: float) -> tuple[float, ...]:
     kept = [best]
     for coupling in couplings:
-        if all(abs(coupling - other) > 3 * u + 0.03 * best for other in kept):
+        if all(abs(coupling / other - 1) >= _NEAR for other in kept):
             kept.append(coupling)
     return tuple(kept[1:])
 

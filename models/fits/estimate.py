@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from models.arrays import Real
+from models.arrays import Complex, Real
 
 _SLOW_TERMS = 9
 
@@ -84,5 +84,5 @@ def unit_span(values: Real) -> Real:
     return (values - values[0]) / (half or 1.0) - 1
 
 
-def rms(values: Real) -> float:
+def rms(values: Real | Complex) -> float:
     return float(np.sqrt(np.mean(np.abs(values) ** 2)))

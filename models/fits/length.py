@@ -22,11 +22,18 @@ class LengthFit:
     warnings: tuple[str, ...] = ()
 
 
-def fit_length(frequency_hz: Real, s: Complex, guide: Guide, stated_m: float | None) -> LengthFit:
+def fit_length(
+    frequency_hz: Real,
+    s: Complex,
+    guide: Guide,
+    stated_m: float | None,
+    u_systematic: Real | None = None,
+) -> LengthFit:
     """Fit arg S = φ − β(f)·L, with a φ for each band. Points must lie above cutoff.
 
     L is first found as the peak of a transform over β, which needs no unwrapping. Lengths a
     whole turn per step apart differ only by dispersion; `stated_m` settles any that tie.
+    `u_systematic` is that of |S|; an error of unknown phase moves arg S by as much.
     """
     beta = guide.beta(frequency_hz)
     bands = [band for band in split_bands(frequency_hz) if band.stop - band.start > 2]
@@ -52,11 +59,17 @@ def fit_length(frequency_hz: Real, s: Complex, guide: Guide, stated_m: float | N
     if noise.slow:
         # A width a little off its nominal value bends the phase; see what that would do to L.
         u_m = float(np.hypot(u_m, sensitivities(design)[0] @ phase - correction_m))
+    if u_systematic is not None:
+        u_m = float(np.hypot(u_m, np.mean(np.nan_to_num(u_systematic) / np.abs(s)) / beta.mean()))
     length = _anchored(Estimate(rough_m + correction_m, u_m), beta, s)
 
-    smooth = np.mean(np.cos(np.diff(residual))) > 0.8
-    if not smooth or length.value <= 3 * u_m + 1e-9:
-        cause = "shows no delay" if smooth else "does not follow that of any length of this guide"
+    # A phase that is radians off can still give the length, but only as a check on a known one.
+    doubt_m = max(u_m, abs(length.value - stated_m) if stated_m else 0.0)
+    follows = np.mean(np.cos(np.diff(residual))) > 0.8 and (
+        rms(residual) < 1 or doubt_m < 0.02 * length.value
+    )
+    if not follows or length.value <= 3 * u_m + 1e-9:
+        cause = "shows no delay" if follows else "does not follow that of any length of this guide"
         return LengthFit(warnings=(f"The phase {cause}, so it gives no length.",))
     aliased = length.value * steps.max() > np.pi
     warnings = []

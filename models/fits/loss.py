@@ -1,7 +1,7 @@
 """Wall loss against theory, from one length of guide or several."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -73,7 +73,9 @@ def fit_loss(
         section, notes = _usable_part(given, guide)
         phase = LengthFit()
         if section.has_phase:
-            phase = fit_length(section.frequency_hz, section.s, guide, section.stated_m)
+            phase = fit_length(
+                section.frequency_hz, section.s, guide, section.stated_m, section.u_systematic
+            )
         lengths.append(_length(section, phase))
         notes += [*phase.warnings, *_disagreement(section, phase), *_mismatch(section)]
         warnings += [f"Trace {number}: {note}" if len(sections) > 1 else note for note in notes]
@@ -146,8 +148,8 @@ def _usable_part(section: Section, guide: Guide) -> tuple[Section, list[str]]:
             "The trace is flat: every point has the same value, which no length of guide gives. "
             "Check that the file holds a measurement of the part."
         )
-    arrays = {name: v[kept] for name, v in vars(section).items() if isinstance(v, np.ndarray)}
-    return replace(section, **arrays), warnings
+    values = (v[kept] if isinstance(v, np.ndarray) else v for v in vars(section).values())
+    return Section(*values), warnings  # type: ignore[arg-type]
 
 
 def _length(section: Section, phase: LengthFit) -> Estimate:

@@ -43,7 +43,7 @@ class Wave:
     def envelope(self, index: int, x: Real) -> Complex:
         if index not in self.envelopes:
             return np.zeros(len(x), dtype=complex)
-        return legval(x, self.envelopes[index].coefficients)
+        return np.asarray(legval(x, self.envelopes[index].coefficients))
 
     @property
     def half_width(self) -> float:
@@ -91,11 +91,15 @@ class Model:
         return wave.spacing_m / self.samples.cell_m(wave.mechanism)
 
 
-def settle(model: Model, rounds: int = 8) -> Model:
-    """Fit the amplitudes, move each spacing until its envelope's phase is level, and repeat."""
+def settle(model: Model, *, roughly: bool = False) -> Model:
+    """Fit the amplitudes, move each spacing until its envelope's phase is level, and repeat.
+
+    Roughly is to a hundredth of a cell, which the envelope's own slope makes up for.
+    """
+    rounds, least_cells = (5, 0.01) if roughly else (8, 1e-6)
     for remaining in range(rounds, 0, -1):
         waves, solutions = _solve(model)
-        moves = [_move_m(model, wave) for wave in waves]
+        moves = [_move_m(model, wave, least_cells) for wave in waves]
         if remaining == 1 or not (any(moves) or (model.products and remaining == rounds)):
             break
         pairs = zip(waves, moves, strict=True)
@@ -106,10 +110,10 @@ def settle(model: Model, rounds: int = 8) -> Model:
     return replace(_with_residuals(model, solutions), waves=waves)
 
 
-def _move_m(model: Model, wave: Wave) -> float:
+def _move_m(model: Model, wave: Wave, least_cells: float) -> float:
     offset_m, u_m = spacing_offset(model, wave)
     cell_m = model.samples.cell_m(wave.mechanism)
-    if abs(offset_m) < min(max(0.2 * u_m, 1e-6 * cell_m), 0.02 * cell_m):
+    if abs(offset_m) < min(max(0.2 * u_m, least_cells * cell_m), 0.02 * cell_m):
         return 0.0
     return float(np.clip(offset_m, -0.3 * cell_m, 0.3 * cell_m))
 

@@ -125,11 +125,11 @@ def _candidates(
     """
     onsets = [band.onset(wave.mechanism) for band in samples.bands]
     alike = [m for m in samples.mechanisms if [b.onset(m) for b in samples.bands] == onsets]
-    delays_s = np.zeros(1)
+    delays_s: Real = np.zeros(1)
     if alias_s := samples.alias_delay_s:
         own_s = wave.spacing_m * wave.mechanism.delay_s_per_m(views[0].band.frequency_hz[-1])
         orders = np.arange(-_ALIAS_ORDERS, _ALIAS_ORDERS + 1)
-        delays_s = alias_s * np.union1d(orders, orders - round(own_s / alias_s))
+        delays_s = alias_s * np.union1d(orders, orders - round(own_s / alias_s)).astype(float)
 
     phases, aims = [], []
     for view in views:

@@ -58,7 +58,7 @@ def search(samples: Samples) -> Found:
     for _ in range(3):
         grown = _grow(start, plan)
         found = _cut_back(grown, trial_probability(plan))
-        sure = [source.prominence > _BEYOND_DOUBT for source in found.sources]
+        sure = [_beyond_doubt(source) for source in found.sources]
         if all(sure) and len(sure) == len(grown.waves) and not looks_like_a_sine(found.model):
             break
         start = _keeping(found.model, sure)
@@ -68,14 +68,18 @@ def search(samples: Samples) -> Found:
     return found
 
 
+def _beyond_doubt(source: Source) -> bool:
+    return source.prominence > _BEYOND_DOUBT and not source.extended
+
+
 def _cut_back(model: Model, probability: float) -> Found:
     """Waves that fail go back into the residual, and those left face it in a new trial."""
     cut_short = len(model.waves) == MAX_WAVES
     while True:
         model = settle(model)
         trials = [try_wave(model, index, probability) for index in range(len(model.waves))]
-        least = _BEYOND_DOUBT if looks_like_a_sine(model) else 0.0
-        kept = [source is not None and source.prominence > least for source in trials]
+        wary = looks_like_a_sine(model)
+        kept = [source is not None and (_beyond_doubt(source) or not wary) for source in trials]
         if all(kept):
             return Found(model, list(filter(None, trials)), probability, cut_short)
         model = _keeping(model, kept)
@@ -110,7 +114,7 @@ def _distinct(wave: Wave) -> bool:
 
 
 def _fitted(model: Model) -> Model:
-    model = settle(model)
+    model = settle(model, roughly=True)
     return replace(model, weights=noise_weights(model))
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
+from models.arrays import Real
 from models.fits.estimate import Estimate
-from models.fits.ripple.mechanisms import Mechanism
+from models.fits.ripple.mechanisms import RARE, Mechanism
 from models.fits.ripple.model import Model, Wave, spacing_offset
 from models.fits.ripple.noise import Baseband, Surroundings, basebands, chance_power, surroundings
 from models.fits.ripple.rivals import explanations, outside_part
@@ -46,7 +47,7 @@ class _Shape:
     amplitude: Estimate
     lowest: float
     highest: float
-    extended: bool  # its phase bends, or its amplitude has a null
+    extended: bool  # its phase bends, or its amplitude beats
     spread_m: float  # the rms width of the wave's own peak
 
 
@@ -77,12 +78,17 @@ def _plausible(model: Model, wave: Wave, shape: _Shape) -> bool:
     """Whether it is a compact peak, and no mere bend in the baseline."""
     if shape.amplitude.value < 3 * shape.amplitude.u:
         return False
+    # Only the bend of its phase speaks for an alias or a rare mode, so that must fit.
+    aliased = wave.spacing_m > model.samples.visible_m(wave.mechanism)
+    if shape.extended and (aliased or wave.mechanism.doubt == RARE):
+        return False
     if model.samples.is_complex:
         widest_m = max(0.1 * wave.spacing_m, 2 * model.samples.cell_m(wave.mechanism))
         return not shape.extended or shape.spread_m < widest_m
-    if (cycles := model.cycles(wave)) < FEW_CYCLES:
-        steady = shape.lowest > 0.4 * shape.highest and not shape.extended
-        return steady and cycles > model.least_cycles
+    # The fewer its periods, the steadier it must be to differ from the wings of a dip.
+    if (cycles := model.cycles(wave)) < 3 * FEW_CYCLES:
+        steady = shape.lowest > (0.4 if cycles < FEW_CYCLES else 0.15) * shape.highest
+        return steady and not shape.extended and cycles > model.least_cycles
     return not shape.extended or shape.spread_m < 0.05 * wave.spacing_m
 
 
@@ -135,19 +141,24 @@ def _shape(wave: Wave, views: list[Baseband]) -> _Shape:
         widths = np.gradient(view.band.frequency_hz[view.centres])
         along = (widths * np.exp(1j * np.angle(e))) @ basis
         gradient = np.concatenate([along.real, along.imag])
-        total, span = total + widths @ np.abs(e), span + widths.sum()
-        variance += gradient @ fitted.covariance @ gradient
-        energy += view.weights @ np.abs(e) ** 2
-        straight += abs(view.weights @ e**2)
+        total, span = total + float(widths @ np.abs(e)), span + float(widths.sum())
+        variance += float(gradient @ fitted.covariance @ gradient)
+        energy += float(view.weights @ np.abs(e) ** 2)
+        straight += float(abs(view.weights @ e**2))
         slope = np.diff(e) / np.diff(view.band.phase_per_m(wave.mechanism)[view.centres])
-        roughness += view.weights[1:] @ np.abs(slope) ** 2
+        roughness += float(view.weights[1:] @ np.abs(slope) ** 2)
     magnitude = np.concatenate(magnitudes)
     return _Shape(
         Estimate(float(total / span), float(np.sqrt(abs(variance)) / span)),
         float(magnitude.min()),
         float(magnitude.max()),
-        bool(
-            wave.degree > 1 and (straight < 0.9 * energy or magnitude.min() < 0.15 * total / span)
-        ),
+        bool(wave.degree > 1 and (straight < 0.9 * energy or any(map(_beats, magnitudes)))),
         float(np.sqrt(roughness / energy)),
     )
+
+
+def _beats(magnitude: Real) -> bool:
+    """Whether it rises and falls, as two close echoes make it; loss only tilts it."""
+    middle = magnitude[len(magnitude) // 8 : -len(magnitude) // 8]
+    ends = magnitude[[0, -1]]
+    return bool(middle.max() > 1.5 * ends.max() or 1.5 * middle.min() < ends.min())

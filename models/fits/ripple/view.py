@@ -19,7 +19,7 @@ _MAX_POINTS = 2**20
 
 @dataclass(frozen=True)
 class View:
-    """The trace as if `mechanism` made all of it. Other mechanisms' ripples show as humps."""
+    """The trace less its baseline, its harmonics and the other mechanisms' sources."""
 
     mechanism: Mechanism
     spacing_m: Real
@@ -39,12 +39,16 @@ def view(model: Model, mechanism: Mechanism, sources: Sequence[Source]) -> View:
     step_m = max(min(cell_m / 3, end_m / 1000), end_m / _MAX_POINTS)
     count = int((end_m - start_m) / step_m) + 1
     power, total = np.zeros(count), 0.0
-    for band, baseline in zip(samples.bands, model.baselines, strict=True):
+    for index, (band, values) in enumerate(zip(samples.bands, model.residuals, strict=True)):
         if band.cycles_per_m(mechanism):
+            for wave in model.waves:
+                if wave.mechanism == mechanism:
+                    fitted = wave.values(index, band)
+                    values = values + (fitted if samples.is_complex else fitted.real)
             rows = slice(band.onset(mechanism), None)
             phase = band.phase_per_m(mechanism)[rows]
             window = np.cos(np.pi / 2 * unit_span(phase)) ** 2
-            values = window * (band.y - baseline)[rows]
+            values = window * values[rows]
             if start_m:
                 values = values * phasor(-start_m * phase)
             power += distance_power(phase, values, step_m, count)

@@ -1,0 +1,245 @@
+"""The ripple diagnosis on seeded traces, beside scikit-rf's, and the fits on real data."""
+
+import csv
+import os
+import sys
+import tempfile
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import skrf
+
+import hil
+from hil.fitting import run_fit
+from hil.fitting.files import coupler_of, loss_of, ripple_of
+from hil.fitting.wording import length_with_u, scientific, with_u
+from hil.inputs.guide import parse_guide
+from procedures.job import Part
+from procedures.network import Network
+from validation import ripple_cases
+from validation.markdown import table
+from validation.ripple_cases import DECOYS, Case, Planted
+
+CASES, CLEAN, PER_DECOY, TOO_FAR = 300, 600, 60, 120
+CHANNELS = Path(__file__).parent.parent / "data" / "published" / "memo120-channels.csv"
+WR90 = "measured/wr90-straight-165mm/AIR_d1_0_d2_0_delta_165.S2P"
+CABLE = "measured/coax-10m-ripple/10m_cable.s2p"
+
+Summary = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Miss:
+    """How far a reading is from the planted source: relative in spacing, in dB in level."""
+
+    spacing: float
+    level_db: float
+    spacing_covered: bool = False  # by twice the stated uncertainty
+    level_covered: bool = False
+
+    @property
+    def good(self) -> bool:
+        return self.spacing <= 1e-3 and self.level_db <= 0.5
+
+
+def diagnosed(case: Case) -> Summary:
+    """From the magnitude and the guide's name alone."""
+    s = np.full((len(case.s21), 2, 2), np.nan, dtype=complex)
+    s[:, 1, 0] = np.abs(case.s21)
+    network = Network(case.frequency_hz, s, magnitude_only=True)
+    return run_fit("ripple", network, Part(guide=parse_guide(case.setup.guide))).summary
+
+
+def score(case: Case) -> tuple[bool, list[Miss]]:
+    """Whether just the planted sources were found, all well; and how well each one was."""
+    found = diagnosed(case)["sources"]
+    misses = [_miss(planted, found) for planted in case.sources]
+    return len(found) == len(misses) and all(miss.good for miss in misses), misses
+
+
+def _miss(planted: Planted, found: list[Summary]) -> Miss:
+    alike = [s for s in found if s["mode"] == planted.mode and not s["trapped"]]
+    if not alike:
+        return Miss(np.inf, np.inf)
+    source = min(alike, key=lambda s: abs(s["spacing_m"]["value"] - planted.spacing_m))
+    spacing, level = source["spacing_m"], source["level_db"]
+    off_m, off_db = (
+        abs(spacing["value"] - planted.spacing_m),
+        abs(level["value"] - planted.level_db),
+    )
+    return Miss(
+        off_m / planted.spacing_m, off_db, off_m <= 2 * spacing["u"], off_db <= 2 * level["u"]
+    )
+
+
+def peer_score(case: Case) -> tuple[bool, list[Miss]]:
+    """scikit-rf's impulse response, helped: it gets the complex trace with the guide's own phase
+    taken out, each source's mechanism, and where to look within 10 %."""
+    even_hz = np.linspace(case.frequency_hz[0], case.frequency_hz[-1], len(case.s21))
+    level = case.s21 * np.exp(1j * case.setup.beta(case.frequency_hz) * case.length_m)
+    network = skrf.Network(f=even_hz, f_unit="Hz", s=np.interp(even_hz, case.frequency_hz, level))
+    time_s, response = network.impulse_response(n=2**17, bandpass=True)
+    height = np.abs(response) / np.abs(response).max()
+    misses = []
+    for planted in case.sources:
+        lag = case.setup.lag(even_hz.mean() + np.array([-500, 500]), planted.mode)
+        spacing_m = time_s / (np.diff(lag)[0] / (2 * np.pi * 1000))
+        peak = np.argmax(height * (np.abs(spacing_m / planted.spacing_m - 1) < 0.1))
+        off_db = abs(20 * np.log10(height[peak]) - planted.level_db)
+        misses.append(Miss(abs(spacing_m[peak] / planted.spacing_m - 1), off_db))
+    return all(miss.good for miss in misses), misses
+
+
+def far_outcome(case: Case) -> str:
+    summary, true_m = diagnosed(case), case.sources[0].spacing_m
+    for source in summary["sources"]:
+        readings = [source, *source["alternatives"]]
+        if all(abs(each["spacing_m"]["value"] / true_m - 1) > 1e-3 for each in readings):
+            return "wrong"
+    return "right" if summary["sources"] else "warned" if summary["warnings"] else "silent"
+
+
+def channel_table(folder: Path) -> Path:
+    """The published losses of the 11 channels, as a trace of 1 km of guide."""
+    with CHANNELS.open(encoding="utf-8") as file:
+        rows = [f"{r['frequency_ghz']},-{r['loss_db_per_km']}" for r in csv.DictReader(file)]
+    path = folder / "channels.csv"
+    path.write_text("\n".join(["Frequency (GHz),S21 (dB)", *rows, ""]), encoding="utf-8")
+    return path
+
+
+def _share(flags: Iterable[bool]) -> str:
+    return f"{100 * np.mean(list(flags)):.1f} %"
+
+
+def _seeded() -> str:
+    cases = [ripple_cases.case(seed) for seed in range(CASES)]
+    ours, peers = [score(case) for case in cases], [peer_score(case) for case in cases]
+    rows = []
+    for label in (*(setup.guide for setup in ripple_cases.SETUPS), "All"):
+        chosen = [i for i, case in enumerate(cases) if label in ("All", case.setup.guide)]
+        row: list[object] = [label, len(chosen)]
+        for results in (ours, peers):
+            misses = [miss for i in chosen for miss in results[i][1]]
+            spacing = 100 * np.median([miss.spacing for miss in misses])
+            level = np.median([miss.level_db for miss in misses])
+            row += [_share(results[i][0] for i in chosen), f"{spacing:.2g} %, {level:.2g} dB"]
+        rows.append(row)
+    misses = [miss for _, each in ours for miss in each]
+    header = ["Guide", "Cases", "`hil` right", "Median error", "scikit-rf right", "Median error"]
+    return f"""\
+### Planted sources
+
+`validation/ripple_cases.py` makes the traces and shares no code with the fit. Each has 4,001 points
+(at random frequencies in one case of four), 0.01 dB of noise, and one to three sources of −40 to
+−55 dB with 40 to 800 periods across the band: reflections, TE02, and TE11 (20 mm) or TE12 (60 mm).
+A case is right if just those sources are reported, each with its mechanism and mode, its spacing
+within 0.1 % and its level within 0.5 dB. The goal is 98 %.
+
+`hil` gets the magnitude and the guide's name. scikit-rf {skrf.__version__}'s `impulse_response`
+names no sources, so it gets the complex trace with the guide's own phase removed, each source's
+mechanism, and where to look within 10 %. Dispersion smears its peaks.
+
+{table(header, rows)}
+
+Over the {len(misses)} sources, ± 2u holds the true spacing in
+{_share(m.spacing_covered for m in misses)} and the true level in \
+{_share(m.level_covered for m in misses)}. The goal is 90 to 99 %."""
+
+
+def _invented() -> str:
+    groups = {"Loss and noise only": [ripple_cases.case(CASES + n, 0) for n in range(CLEAN)]}
+    groups |= {name: [ripple_cases.decoy(name, n) for n in range(PER_DECOY)] for name in DECOYS}
+    rows = [
+        (name, len(cases), sum(bool(diagnosed(case)["sources"]) for case in cases))
+        for name, cases in groups.items()
+    ]
+    far = [far_outcome(ripple_cases.too_far(seed)) for seed in range(TOO_FAR)]
+    return f"""\
+### Sources that are not there
+
+The goal is a source in under 1 % of ripple-free traces.
+
+{table(["Trace", "Cases", "With a source reported"], rows)}
+
+In {TOO_FAR} more cases, one source lies 1.2 to 5,000 times as far as the frequency step can see.
+Dispersion gave its true spacing in {far.count("right")}. There was a warning and no source in \
+{far.count("warned")}, neither in {far.count("silent")},
+and a wrong spacing in {far.count("wrong")}."""
+
+
+def _known_rows(folder: Path) -> list[tuple[str, str, str]]:
+    channels = [channel_table(folder)]
+    helix = loss_of(channels, "circular 60mm", ["1km"], None, constant=False, conductivity="5.7e7")
+    hil.run("slot-coupler", bench="sim-pna", output=folder / "slots.h5", seed=1, yes=True)
+    slots = coupler_of(folder / "slots.h5", None, None, None, None, "3870 MHz").summary
+    return [
+        (
+            "Predmore's 11 channel losses, over theory at his 5.7e7 S/m",
+            "1.555",
+            "{value:.3f} ± {u:.3f}".format(**helix.summary["loss_factor"]),
+        ),
+        (
+            "Harkless's 16-slot coupler, simulated on `sim-pna`: coupling at 3870 MHz",
+            "0.0983",
+            with_u(slots["coupling_per_slot"]),
+        ),
+    ]
+
+
+def _measured_rows(folder: Path) -> list[tuple[str, str, str]]:
+    guide = loss_of([folder / WR90], "WR-90", ["165mm"], None, constant=False, conductivity=None)
+    sigma = guide.summary["conductivity_s_per_m"]
+    s11, s22 = (
+        ripple_of(folder / CABLE, "tem er=1.45", None, t, []).summary for t in ("S11", "S22")
+    )
+    far, near = s11["sources"][0]["delay_s"], s11["at_port"][0]["delay_s"]
+    return [
+        (
+            "WR-90 section, measured: length",
+            "164.6 ± 0.2 mm",
+            length_with_u(guide.summary["length_m"]),
+        ),
+        (
+            "The same: conductivity",
+            "1.1e7 S/m, to a factor of 2",
+            f"{scientific(sigma['value'])} ± {scientific(sigma['u'])} S/m",
+        ),
+        ("10 m cable, measured: round trip to the far end, S11", "79.1 ns", with_u(far, "ns", 1e9)),
+        (
+            "The same from the near connector",
+            "79.1 ns",
+            f"{1e9 * (far['value'] - near['value']):.2f} ns",
+        ),
+        (
+            "The same from the other end, S22",
+            "79.1 ns",
+            with_u(s22["sources"][0]["delay_s"], "ns", 1e9),
+        ),
+    ]
+
+
+def _real() -> str:
+    folder = os.environ.get("HIL_REFERENCE_DATA")
+    if not folder:
+        sys.exit("This study needs the third-party data: set HIL_REFERENCE_DATA.")
+    with tempfile.TemporaryDirectory() as scratch:
+        rows = [*_measured_rows(Path(folder)), *_known_rows(Path(scratch))]
+    return f"""\
+### Measured and published data
+
+The WR-90 data are from [NanshuWu/constituitive-parameters-retrieval]\
+(https://github.com/NanshuWu/constituitive-parameters-retrieval) and the cable's from
+[gvcallen/paramrf](https://github.com/gvcallen/paramrf), both under the MIT licence. Their expected
+values were computed separately from the same files; the cable's is from the period of the ripple
+in its |S11|, which is the delay between its two connectors. ± is a standard uncertainty.
+
+{table(["Data", "Expected", "Fitted"], rows)}"""
+
+
+def section() -> str:
+    real = _real()
+    return "\n\n".join(["## Fits and diagnosis", _seeded(), _invented(), real])
