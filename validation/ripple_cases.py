@@ -87,14 +87,14 @@ def transmission(
         turn = source.phase - source.spacing_m * setup.lag(frequency_hz, source.mode)
         wave = 10 ** (source.level_db / 20) * np.exp(1j * turn)
         s21 = s21 / (1 - wave) if source.mode is None else s21 * (1 + wave)
-    return s21
+    return np.asarray(s21, dtype=complex)
 
 
 def noisy(
     s: NDArray[np.complex128], rng: np.random.Generator, noise_db: float | Array = NOISE_DB
 ) -> NDArray[np.complex128]:
     draws = rng.normal(size=len(s)) + 1j * rng.normal(size=len(s))
-    return np.asarray(s * (1 + draws * noise_db * np.log(10) / 20))
+    return np.asarray(s * (1 + draws * noise_db * np.log(10) / 20), dtype=complex)
 
 
 def case(seed: int, count: int | None = None, points: int = 4001) -> Case:
@@ -138,7 +138,9 @@ DECOYS: dict[str, Callable[[Array, np.random.Generator], Array]] = {
     ),
     "Noise after trace smoothing": _smoothed,
     "A resonant dip": _bump,
-    "A step, as at a band switch": lambda x, rng: rng.uniform(0.02, 0.5) * (x > rng.random()),
+    "A step, as at a band switch": lambda x, rng: np.where(
+        x > rng.random(), rng.uniform(0.02, 0.5), 0.0
+    ),
     "A filter's skirt": lambda x, rng: -10 * np.log10(1 + (x / rng.uniform(0.6, 0.9)) ** 12),
 }
 

@@ -35,13 +35,12 @@ def pairs_for(cause: Cause, part: Part) -> list[Match]:
     first, second = np.triu_indices(len(places), 1)
     expected_m = np.abs(at_m[second] - at_m[first])
     named = second < len(part.components)
-    ends_m = np.array([0.0, part.length_m or 0.0])
-    inside = np.abs(at_m[:, None] - ends_m).min(axis=1) > cause.resolution_m
+    inside = _inside(places, part, cause)
     return [
         Match(
             tuple(places[i].name for i in sorted((first[k], second[k]), key=at_m.__getitem__)),
             float(expected_m[k]),
-            bool(inside[first[k]] and inside[second[k]]),
+            inside[first[k]] and inside[second[k]],
         )
         for k in _nearest(expected_m, cause, named)
     ]
@@ -56,8 +55,9 @@ def places_for(cause: Cause, part: Part, *, from_output: bool) -> list[Match]:
     if from_output:
         expected_m = (part.length_m or 0.0) - expected_m
     named = np.arange(len(places)) < len(part.components)
+    inside = _inside(places, part, cause)
     return [
-        Match((places[k].name,), float(expected_m[k]), bool(named[k]))
+        Match((places[k].name,), float(expected_m[k]), inside[k])
         for k in _nearest(expected_m, cause, named)
     ]
 
@@ -72,6 +72,11 @@ def _places(part: Part, cause: Cause) -> list[Component]:
         if all(abs(end.position_m - c.position_m) > cause.resolution_m / 2 for c in part.components)
     ]
     return [*part.components, *free]
+
+
+def _inside(places: list[Component], part: Part, cause: Cause) -> list[bool]:
+    ends_m = (0.0, part.length_m or 0.0)
+    return [all(abs(p.position_m - end) > cause.resolution_m for end in ends_m) for p in places]
 
 
 def _nearest(expected_m: np.ndarray, cause: Cause, named: np.ndarray) -> Sequence[int]:

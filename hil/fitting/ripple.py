@@ -20,6 +20,7 @@ from models.fits.ripple.sources import FEW_CYCLES, Cause, Source
 from models.guide import DB_PER_NEPER
 from procedures.job import Part
 from procedures.network import Network, Path, path_name
+from procedures.quantities.smooth import smooth_loss
 
 __all__ = ["describe", "paths", "run"]
 
@@ -65,20 +66,20 @@ def run(network: Network, part: Part, path: Path | None = None) -> Fit:
         causes = _ranked(source, context)
         listed[_list_for(source, causes[0], context)].append(_source(source, causes, context))
 
-    smooth_db = 0.0 if reading == "reflection" else found.baseline_db
     summary = {
         "guide": guide.label,
         "trace": path_name(path),
         "reading": reading,
         "measures": "distance" if context.distances else "spacing",
-        "ripple_db": float(np.ptp(found.data_db - smooth_db)),
-        "explained_ripple_db": float(np.ptp(found.model_db - smooth_db)),
+        **_ripples_db(found, reading, guide.cutoff_hz),
+        "unexplained": found.unexplained,
         "residual_db": found.residual_db,
         "min_spacing_m": found.min_spacing_m,
         "max_spacing_m": found.max_spacing_m,
         "resolution_m": found.resolution_m,
         "detection_limit_db": found.detection_limit_db,
         "bench_limit_db": limit_db,
+        "states_uncertainty": bool(network.uncertainty.get(path)),
         **listed,
         "length_m": part.length_m,
         "components": len(part.components),
@@ -92,6 +93,21 @@ def run(network: Network, part: Part, path: Path | None = None) -> Fit:
     if reading == "transmission":
         warnings += _noise_warning(network, path, found)
     return Fit(summary | {"warnings": warnings}, _curves(found, reading))
+
+
+def _ripples_db(found: Diagnosis, reading: Reading, cutoff_hz: float) -> dict[str, float]:
+    """Peak to peak: all of it, as a spec's `ripple` row counts it; what the waves found make; and
+    what is too slow to trace."""
+    if reading != "transmission":
+        whole, explained = (float(np.ptp(values)) for values in (found.data_db, found.model_db))
+        return {"ripple_db": whole, "explained_ripple_db": explained, "slow_ripple_db": 0.0}
+    f, loss_db = found.frequency_hz, -found.data_db
+    smooth_db = -np.concatenate([smooth_loss(f[b], loss_db[b], cutoff_hz) for b in split_bands(f)])
+    return {
+        "ripple_db": float(np.ptp(found.data_db - smooth_db)),
+        "explained_ripple_db": float(np.ptp(found.model_db - found.baseline_db)),
+        "slow_ripple_db": float(np.ptp(found.baseline_db - smooth_db)),
+    }
 
 
 def _bench_limit_db(network: Network, path: Path, reading: Reading) -> float | None:
@@ -121,13 +137,12 @@ def _list_for(source: Source, cause: Cause, context: _Context) -> str:
     spacing_m, cell_m = cause.spacing_m.value, cause.resolution_m
     limit_db = context.bench_limit_db
     within_limit = limit_db is not None and source.level_db.value < limit_db
+    doubtful = within_limit and not any(match.inside for match in context.matches(cause))
     if not context.distances:
-        placed = any(match.inside for match in context.matches(cause))
-        doubtful = within_limit and not placed and cause.mechanism.kind == "reflection"
-        return "bench_ripple" if doubtful else "sources"
+        return "bench_ripple" if doubtful and cause.mechanism.kind == "reflection" else "sources"
     length_m = context.part.length_m or math.inf
     at_an_end = _delay_s(cause, context) < _NEAR_PORT_S or spacing_m > length_m - cell_m
-    if spacing_m < -cell_m or (within_limit and at_an_end):
+    if spacing_m < -cell_m or (doubtful and at_an_end):
         return "bench_ripple"
     return "at_port" if spacing_m < cell_m / 2 else "sources"
 

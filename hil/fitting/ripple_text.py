@@ -10,6 +10,7 @@ Summary = Mapping[str, Any]
 
 _SHOWN = 3  # alternatives, and further matches, that a sentence names
 _FIGURES = 4  # no guide's size and filling are known better
+_STRONG_DB = -30.0
 _UNSTATED_BENCH_DB = -50.0
 
 
@@ -19,6 +20,11 @@ def describe(summary: Summary) -> list[str]:
         lines.append(f"{number}. {_sentences(source, summary)}")
     for source in summary["at_port"]:
         lines.append(f"At the port itself: a reflection of {_level(source)}.")
+    if summary["slow_ripple_db"] > max(0.4 * summary["ripple_db"], 0.002):
+        lines.append(
+            f"{summary['slow_ripple_db']:.2g} dB of the ripple is too slow to trace in this band, "
+            "and is taken as baseline."
+        )
     if beat := _beat(summary):
         lines.append(beat)
     if bench := summary["bench_ripple"]:
@@ -27,7 +33,7 @@ def describe(summary: Summary) -> list[str]:
             for source in bench
         )
         lines.append(f"Not counted, since the bench's own mismatch can make as much: {places}.")
-    elif summary["bench_limit_db"] is None and any(map(_could_be_bench, summary["sources"])):
+    elif not summary["states_uncertainty"] and any(map(_could_be_bench, summary["sources"])):
         lines.append(
             "The data state no mismatch for the bench, whose own can make a weak ripple too. "
             "One that stays when the part is swapped for a plain guide is the bench's."
@@ -114,9 +120,12 @@ def _caveats(source: Summary) -> list[str]:
         "outside_part": "That is more than the part's length: look to the bench, or check the "
         "guide and the length.",
         "few_periods": "The band holds few of its periods, so it may be a bend in the loss curve.",
-        "harmonics": "Its harmonics are counted with it.",
     }
-    return [text for key, text in caveats.items() if source[key]]
+    said = [text for key, text in caveats.items() if source[key]]
+    if source["harmonics"] and source["level_db"]["value"] > _STRONG_DB:
+        what = "harmonics" if source["measures"] == "spacing" else "multiple bounces"
+        said.append(f"Its {what} are counted with it.")
+    return said
 
 
 def _alternatives(source: Summary, summary: Summary) -> list[str]:
@@ -163,6 +172,12 @@ def _range(summary: Summary) -> str:
         f"This sweep sees reflections {span}, with a resolution of {resolution}, down to about "
         f"{decibels(summary['detection_limit_db'], 0)}"
     )
+    if summary["unexplained"]:
+        text += " where nothing masks them"
     if summary["length_m"] is None:
         return f"{text}; farther ones may be missed or read too near."
+    if summary["length_m"] < summary["min_spacing_m"]:
+        return (
+            f"{text}. The part is shorter than that, and needs a wider band or a reflection trace."
+        )
     return f"{text}." if summary["whole_part_sweep"]["needed"] else f"{text}: the whole part."

@@ -157,7 +157,7 @@ def _view(axes: "Axes", view: Mapping[str, Any], curve: Real, summary: Mapping[s
             at = [source["spacing_m"]["value"] * scale for source in found]
             levels = [source["level_db"]["value"] for source in found]
             axes.plot(at, levels, "o", color=colour, markersize=4.5, label=label, clip_on=False)
-    _label_sources(axes, sources[:_MAX_LABELS], scale, float(spacing_m[-1]))
+    _label_sources(axes, sources[:_MAX_LABELS], own("at_port"), scale, float(spacing_m[-1]))
     axes.set(
         xlim=(spacing_m[0] * scale, spacing_m[-1] * scale),
         ylim=(low_db, top_db + (0.4 if sources else 0.1) * (top_db - low_db)),
@@ -169,7 +169,11 @@ def _view(axes: "Axes", view: Mapping[str, Any], curve: Real, summary: Mapping[s
 
 
 def _label_sources(
-    axes: "Axes", sources: list[Mapping[str, Any]], scale: float, end_m: float
+    axes: "Axes",
+    sources: list[Mapping[str, Any]],
+    at_port: list[Mapping[str, Any]],
+    scale: float,
+    end_m: float,
 ) -> None:
     """The strongest first; one that would run into an earlier label gets none."""
     taken: list[float] = []
@@ -178,8 +182,9 @@ def _label_sources(
         if any(abs(spacing_m - other) < 0.17 * end_m for other in taken):
             continue
         taken.append(spacing_m)
-        text = f"{length_text(spacing_m)}, {decibels(level_db)}"
-        if source["matches"]:
+        place = "At the port" if source in at_port else length_text(spacing_m)
+        text = f"{place}, {decibels(level_db)}"
+        if source["matches"] and source not in at_port:
             text += "\n" + " and ".join(name[:24] for name in source["matches"][0]["components"])
         share = spacing_m / end_m
         axes.annotate(

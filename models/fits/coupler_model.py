@@ -31,7 +31,7 @@ class Split:
         cls, f: Real, through: Complex, coupled: Complex, guides: tuple[Guide, Guide]
     ) -> "Split":
         x, (main, side) = unit_span(f), guides
-        polynomials = legvander(x, 3)
+        polynomials = np.asarray(legvander(x, 3), dtype=float)
         shape = slot_coupling(main, side, f, 1.0) if has_side_wall(guides) else np.ones(len(f))
         mismatches = polynomials
         if has_side_wall(guides) and main.cutoff_hz != side.cutoff_hz:

@@ -204,3 +204,11 @@ def test_bad_input_gets_one_message(hil, command, message):
     result = hil("fit", *command.split())
     assert (result.code, result.out) == (2, "")
     assert message in result.err
+
+
+def test_a_ripple_too_slow_to_trace_still_counts(hil):
+    flags = ["--guide", "WR-28", "--length", "20mm"]
+    result = hil("fit", "ripple", rippled(Planted(None, 0.018, -35)), *flags)
+    assert "no source found" in result.out
+    assert "0.31 dB of the ripple is too slow" in result.out
+    assert "The part is shorter than that" in result.out
