@@ -55,7 +55,7 @@ def _reciprocal_part(waves: dict[tuple[int, int], tuple[complex, float]], ports:
     def matrix(frequency_hz: Real) -> Complex:
         s = np.zeros((len(frequency_hz), ports, ports), dtype=complex)
         for (a, b), (size, delay_s) in waves.items():
-            # The slope gives each trace one worst point, so noise elsewhere cannot fail a part.
+            # On a flat trace every point would be at the limit, and one would always fail it.
             slope = (frequency_hz / SWEEP.bands[0].start_hz) ** -0.2
             turn = np.exp(-2j * np.pi * frequency_hz * delay_s)
             s[:, a - 1, b - 1] = s[:, b - 1, a - 1] = size * slope * turn
