@@ -128,7 +128,9 @@ def _candidates(
     delays_s: Real = np.zeros(1)
     if alias_s := samples.alias_delay_s:
         own_s = wave.spacing_m * wave.mechanism.delay_s_per_m(views[0].band.frequency_hz[-1])
-        orders = np.arange(-_ALIAS_ORDERS, _ALIAS_ORDERS + 1)
+        ranges = (samples.length_m or 0.0) / samples.visible_m(samples.mechanisms[0])
+        most = min(int(ranges) + 1, _ALIAS_ORDERS) if samples.length_m else 2
+        orders = np.arange(-most, most + 1)
         delays_s = alias_s * np.union1d(orders, orders - round(own_s / alias_s)).astype(float)
 
     phases, aims = [], []

@@ -92,17 +92,21 @@ class Samples:
 
     def cell_m(self, mechanism: Mechanism) -> float:
         """The resolution: the spacing that adds one period across the widest band."""
-        return 1 / max(band.cycles_per_m(mechanism) for band in self.bands)
+        return self._ranges_m[mechanism][0]
 
     def visible_m(self, mechanism: Mechanism) -> float:
         """The largest spacing with two points a period (one, if complex) all along some band."""
-        return self._visible_m.get(mechanism) or self._visible_m.setdefault(
-            mechanism, max(self._visible_in(band, mechanism) for band in self.bands)
-        )
+        return self._ranges_m[mechanism][1]
 
     @cached_property
-    def _visible_m(self) -> dict[Mechanism, float]:
-        return {}
+    def _ranges_m(self) -> dict[Mechanism, tuple[float, float]]:
+        return {
+            mechanism: (
+                1 / max(band.cycles_per_m(mechanism) for band in self.bands),
+                max(self._visible_in(band, mechanism) for band in self.bands),
+            )
+            for mechanism in self.mechanisms
+        }
 
     def _visible_in(self, band: Band, mechanism: Mechanism) -> float:
         if not band.cycles_per_m(mechanism):

@@ -119,9 +119,9 @@ def _fitted(model: Model) -> Model:
 
 
 def _renamed(model: Model) -> Model | None:
-    """The model with each wave under its likeliest explanation, if that changes any."""
+    """The model with its latest waves under their likeliest explanations, if that changes any."""
     waves = list(model.waves)
-    for index, wave in enumerate(waves):
+    for index, wave in list(enumerate(waves))[-4:]:
         if views := basebands(model, wave):
             best = explanations(model, wave, views, surroundings(model, wave, views).scale)[0]
             moved = abs(best.spacing_m - wave.spacing_m) > 2 * model.samples.cell_m(wave.mechanism)
