@@ -34,3 +34,4 @@ class Spec:
     rows: tuple[SpecRow, ...]
     source: str  # the file's name
     text: str  # text that `parse_spec` reads back to the same rows; CSV for a workbook
+    remarks: tuple[str, ...] = ()  # what was passed over, or looks like a slip

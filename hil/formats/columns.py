@@ -88,13 +88,18 @@ def read_heading(heading: str) -> Column:
     )
     path = path or _at_port(quantity, rest)
     role = next((r for r, names in _FORMATS.items() if set(names.split()) & set(words)), None)
-    if _OTHER_WORDS & set(words) or re.search(r"db ?/", rest):
+    if _OTHER_WORDS & set(words) or re.search(r"db ?/", rest) or _is_power(role, rest):
         role = None
-    elif re.search(r"(?<![a-z])u ?[(_]|uncert", rest):
+    elif re.search(r"(?<![a-z])u ?[(_]|uncert|(?<![a-z])unc(?![a-z])", rest):
         role = "u_db" if role == "db" else "u" if role == "mag" else None
     elif is_loss and role in ("db", None):
         role = "loss"
     return Column(heading, role, path, named=named, words=frozenset(words))
+
+
+def _is_power(role: Role | None, text: str) -> bool:
+    """A linear power ratio, which is the square of a magnitude."""
+    return role == "mag" and bool(re.search(r"power|squared|(?:\^|\*\*) ?2|\| ?\?", text))
 
 
 def _parameter(text: str) -> tuple[Path | None, str]:

@@ -146,18 +146,18 @@ def _without_blanks(
 ) -> tuple[dict[Path, Complex], list[str]]:
     """A path that is zero throughout would pass any return loss or isolation limit."""
     blank = [p for p, v in values.items() if abs(v[0]) <= _BLANK and (np.abs(v) <= _BLANK).all()]
-    if not blank:
-        return values, []
     forward_only = (
         len(values) == 4
         and set(blank) == {(1, 2), (2, 2)}
         and np.ptp(np.abs(values.get((1, 1), 0))) > 1e-9
     )
-    what = f"{_names(blank)} {'is' if len(blank) == 1 else 'are'} zero at every frequency"
-    if from_analyzer or forward_only:
-        kept = {p: np.full_like(v, np.nan) if p in blank else v for p, v in values.items()}
-        return kept, [f"{what}, as an analyzer writes what it did not measure: taken as missing."]
-    return values, [f"{what}. That is right for an ideal model, but cannot have been measured."]
+    if not blank or not (from_analyzer or forward_only):
+        return values, []  # an ideal model; a verdict that rests on its zeros says so
+    kept = {p: np.full_like(v, np.nan) if p in blank else v for p, v in values.items()}
+    return kept, [
+        f"{_names(blank)} {'is' if len(blank) == 1 else 'are'} zero at every frequency, as an "
+        "analyzer writes what it did not measure: taken as missing."
+    ]
 
 
 def _has_no_phase(values: Mapping[Path, Complex]) -> bool:

@@ -1,4 +1,4 @@
-"""A spec table's headings and cells, under whatever title, separator and column names."""
+"""A spec table's rows and cells, under whatever title and separator."""
 
 import csv
 import io
@@ -10,7 +10,8 @@ from difflib import get_close_matches
 from itertools import pairwise
 
 from hil import units
-from hil.errors import InputError, suggest
+from hil.errors import InputError
+from hil.formats.spec_headings import LIMITS, Heading, are_headings, letters, read_headings
 from hil.formats.text import quoted
 from hil.limits import MAX_SPEC_COLUMNS, MAX_SPEC_ROWS
 from hil.numerals import tidy
@@ -18,44 +19,15 @@ from procedures.quantities import QUANTITIES, find_quantity
 
 Line = tuple[int, list[str]]  # its number, and its cells
 
-# Each column's other headings, without blanks and punctuation. `freq` stands for `frequency` too.
-COLUMNS = {
-    "quantity": "parameter parameters measurement characteristic test property",
-    "from": "start fstart fmin f1 flow startfreq freqstart minfreq freqmin fromfreq freqfrom "
-    "lowfreq freqlow",
-    "to": "stop end fstop fmax f2 fhigh stopfreq freqstop maxfreq freqmax tofreq freqto "
-    "highfreq freqhigh",
-    "band": "freq freqrange freqband",
-    "min": "minimum lower lowerlimit low lowlimit minlimit limitmin lsl",
-    "max": "maximum upper upperlimit high highlimit maxlimit limitmax usl",
-    "limit": "limits spec specification specifications requirement value",
-    "nominal": "nom",
-    "tolerance": "tol",
-    "unit": "units",
-    "window": "",
-    "name": "label",
-    "path": "port",
-    "note": "notes comment comments remark remarks description",
-    "channels": "channel",
-    "at_least": "",
-    "": "typ typical no id item ref reference result results measured verdict passfail",  # not read
-}
-_BY_HEADING = {
-    word: column
-    for column, others in COLUMNS.items()
-    for word in (column.replace("_", ""), *others.split())
-}
-_LIMITS = {"min", "max", "limit", "nominal"}
 _DELIMITERS = ",;\t|"
 _MAX_TITLE_LINES = 100
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\0-\x1f\x7f-\x9f]")  # a terminal would obey these
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A|\d| \d+$)")  # not #REF!, nor a row's number
+_FOOTER = re.compile(
+    r"(?:notes?|date|rev|revision) ?[:.]|(?:approved|checked|prepared|issued|signed) ?(?:by|:)",
+    re.IGNORECASE,
+)
 _EMPTY = re.compile(r"[-:]*|n/?a|none", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Heading:
-    index: int
-    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -78,7 +50,7 @@ class Row:
         except InputError as error:
             column = next((c for c in columns if c in self.cells), None)
             cell = (
-                f", cell {_letters(self.headings[column].index)}{self.line} ({column})"
+                f", cell {letters(self.headings[column].index)}{self.line} ({column})"
                 if column
                 else ""
             )
@@ -89,7 +61,8 @@ def has_headings(text: str) -> bool:
     return _find_headings(text) is not None
 
 
-def read_rows(text: str, source: str) -> list[Row]:
+def read_rows(text: str, source: str) -> tuple[list[Row], list[str]]:
+    """The requirements, and the titles of the columns that are passed over."""
     if not text.strip():
         raise InputError(f"{source} is empty. Begin it with: quantity,from,to,min,max,window")
     found = _find_headings(text)
@@ -106,7 +79,7 @@ def read_rows(text: str, source: str) -> list[Row]:
             raise InputError(f"{source}, {word} {number}: this row is above the headings. Move it.")
     number, titles = lines[start]
     body = [line for line in lines[start + 1 :] if not _is_aside(line[1], titles)]
-    headings = _headings(titles, body, f"{source}, {word} {number}")
+    headings, unused = read_headings(titles, [c for _, c in body], f"{source}, {word} {number}")
     if body and _is_unit_row(body[0][1]):
         stated = dict(enumerate(cell.strip("()[] ") for cell in body.pop(0)[1]))
         headings = {c: replace(h, unit=stated.get(h.index) or h.unit) for c, h in headings.items()}
@@ -121,7 +94,7 @@ def read_rows(text: str, source: str) -> list[Row]:
             if heading.index < len(cells) and not _EMPTY.fullmatch(tidy(cells[heading.index]))
         }
         rows.append(Row(place, number, filled, headings))
-    return rows
+    return rows, unused
 
 
 def _lines(text: str, delimiter: str) -> Iterator[Line]:
@@ -143,8 +116,7 @@ def _find_headings(text: str) -> tuple[str, int] | None:
                 range(_MAX_TITLE_LINES), _lines(text, delimiter), strict=False
             ):
                 first = cells[0].lstrip()
-                columns = {column for column, _ in _columns(cells[:MAX_SPEC_COLUMNS])}
-                if "quantity" in columns and columns & _LIMITS:
+                if are_headings(cells[:MAX_SPEC_COLUMNS]):
                     if not first.startswith("#") or first.strip() == "#":
                         return delimiter, index
                     commented = commented or (delimiter, index)
@@ -174,56 +146,6 @@ def _all_lines(text: str, delimiter: str, source: str) -> list[Line]:
     return lines
 
 
-def _columns(titles: list[str]) -> list[tuple[str | None, str]]:
-    """Without a column of quantities, one headed `Item`, `Name` or `Description` holds them."""
-    columns = [_column(title) for title in titles]
-    words = [title.strip().lower() for title in titles]
-    stand_in = next((word for word in ("item", "name", "description") if word in words), None)
-    if stand_in and ("quantity", "") not in columns:
-        columns[words.index(stand_in)] = "quantity", ""
-    return columns
-
-
-def _column(heading: str) -> tuple[str | None, str]:
-    """A heading's column and unit: `From (GHz)`, `from_ghz`, `From / GHz`, `from in GHz`."""
-    text = tidy(heading[:100])
-    splits = [(text, "")]
-    if bracketed := re.fullmatch(r"(.*?)[(\[]([^()\[\]]*)[)\]]", text):
-        splits.append((bracketed[1], bracketed[2].strip()))
-    splits += [
-        (text[: gap.start()], text[gap.end() :]) for gap in re.finditer(r" in |[ _/,]+", text)
-    ]
-    for name, unit in splits:
-        word = re.sub(r"[\W_]", "", name.lower()).replace("frequency", "freq")
-        if word in _BY_HEADING and (not unit or (word and units.dimension_of(unit))):
-            return _BY_HEADING[word], unit
-    return None, ""
-
-
-def _headings(titles: list[str], body: list[Line], place: str) -> dict[str, Heading]:
-    """A column that is not understood is refused, because it may hold a limit."""
-    headings: dict[str, Heading] = {}
-    for index, (title, (column, unit)) in enumerate(zip(titles, _columns(titles), strict=True)):
-        if column == "" or (title.startswith("#") and (index or column is None)):
-            continue
-        if column is None and any(cell for _, cells in body for cell in cells[index : index + 1]):
-            raise InputError(
-                f"{place}, column {_letters(index)}: {quoted(title)} is not a known heading. "
-                f"{suggest(title[:100], filter(None, COLUMNS))} "
-                "To have a column ignored, begin its heading with '#'."
-            )
-        if column in headings and column != "note":
-            raise InputError(
-                f"{place}: columns {_letters(headings[column].index)} and {_letters(index)} both "
-                f"give '{column}'. Remove one, or begin its heading with '#'."
-            )
-        if column and (column not in headings or title.lower() == "note"):
-            headings[column] = Heading(index, unit)
-    if "quantity" not in headings:
-        raise InputError(f"{place}: the heading 'quantity' is commented out. Remove the '#'.")
-    return headings
-
-
 def _is_requirement(cells: list[str]) -> bool:
     filled = [cell.strip() for cell in cells if cell.strip()]
     named = any(find_quantity(cell[:100]) for cell in filled[:2])
@@ -233,10 +155,12 @@ def _is_requirement(cells: list[str]) -> bool:
 
 
 def _is_aside(cells: list[str], titles: list[str]) -> bool:
-    """A comment, a rule, the headings again, or a subtitle that cannot be a requirement."""
+    """A comment, a rule, the headings again, or a subtitle or footer that sets no limit."""
     filled = [cell for cell in cells if not _EMPTY.fullmatch(tidy(cell))]
-    if not filled or cells == titles or re.match(r"#(?![A-Z/0]+[!?]|N/A|\d)", filled[0]):
+    if not filled or cells == titles or _COMMENT.match(filled[0]):
         return True
+    if _FOOTER.match(filled[0]):
+        return not re.search(r"[<>≤≥±]|\d ?db", " ".join(filled), re.IGNORECASE)
     if len(filled) > 1 or re.search(r"\d", filled[0]) or _is_unit_row(filled):
         return False
     name = re.split(r"[(\[,;]", filled[0][:100])[0]
@@ -259,7 +183,7 @@ def _check_width(cells: list[str], titles: list[str], delimiter: str, place: str
         )
     if stray:
         raise InputError(
-            f"{place}: {quoted(cells[stray[0]])} in column {_letters(stray[0])} has no heading. "
+            f"{place}: {quoted(cells[stray[0]])} in column {letters(stray[0])} has no heading. "
             "Give it one, or put text that holds the separator in quotes."
         )
 
@@ -275,11 +199,11 @@ def _check_spill(
         if columns.get(index) == "channels":
             spilt = bool(left and re.fullmatch(r"\d.*[-–~±].*\d ?[kmgt]?hz", right, re.IGNORECASE))
         else:
-            is_number = columns.get(index) in (*_LIMITS, "tolerance", "from", "to", "window")
+            is_number = columns.get(index) in (*LIMITS, "tolerance", "from", "to", "window")
             spilt = delimiter == "," and is_number and _is_split(left, right) and len(right) < 10
         if spilt:
             raise InputError(
-                f"{place}: {quoted(right)} in column {_letters(index + 1)} seems to be the rest of "
+                f"{place}: {quoted(right)} in column {letters(index + 1)} seems to be the rest of "
                 f"{quoted(left)}. Put the whole value in quotes, or reword the text."
             )
 
@@ -287,8 +211,3 @@ def _check_spill(
 def _is_split(left: str, right: str) -> bool:
     """Whether two cells could be one number with a decimal comma."""
     return bool(re.search(r"(?<![\d.])\d+$", left[-100:]) and re.match(r"\d++(?!\.)", right))
-
-
-def _letters(index: int) -> str:
-    """A column's name in a spreadsheet."""
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

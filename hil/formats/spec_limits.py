@@ -119,7 +119,8 @@ def _as_loss(bounds: Bounds, subject: Subject) -> Bounds:
         meant = {usual: flipped[binding[0]]}
         raise InputError(
             f"as a negative level this means {quantity.name} {_in_words(flipped, quantity)}, which "
-            f"bad parts pass. For {_in_words(meant, quantity)}, give it as a positive {usual}."
+            f"bad parts pass. For {_in_words(meant, quantity)}, give it as a positive {usual}; "
+            f"if it is meant, as a positive {binding[0]}."
         )
     return flipped
 

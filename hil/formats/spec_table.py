@@ -17,6 +17,9 @@ from procedures.quantities import QUANTITIES, find_quantity
 
 _NUMERIC_COLUMNS = ("from", "to", "band", "min", "max", "limit", "nominal", "tolerance", "window")
 _S_PARAMETER = re.compile(r"s(?:([1-9])([1-9])|([1-9][0-9]?),([1-9][0-9]?))", re.IGNORECASE)
+_REFLECTIONS = ("return_loss", "vswr")
+_ENDS = {"input": "input", "output": "through"}
+_PORT_FIRST = re.compile(r"^(input|output|port ?\d+) (return loss|rl|v?swr)\b", re.IGNORECASE)
 
 
 def read_spec(path: Path | str) -> Spec:
@@ -29,7 +32,7 @@ def read_spec(path: Path | str) -> Spec:
 def parse_spec(text: str, source: str) -> Spec:
     """`text` is CSV, whatever `source`, which names the file in messages, ends in."""
     text = plain_lines(text)
-    rows = read_rows(text, source)
+    rows, unused = read_rows(text, source)
     if not rows:
         raise InputError(f"{source} has headings but no requirement. Add a row below them.")
     mark = decimal_mark(
@@ -39,7 +42,22 @@ def parse_spec(text: str, source: str) -> Spec:
     )
     # Points elsewhere do not prove that `1,250` is thousands: tables are typed by many hands.
     mark = mark if mark == "," else None
-    return Spec(tuple(_spec_row(row, mark) for row in rows), source, text)
+    spec_rows = tuple(_spec_row(row, mark) for row in rows)
+    remarks = [remark for row in spec_rows if (remark := _unusual_side(row))]
+    if unused:
+        remarks.append(f"{source}: these columns are not used: {', '.join(map(quoted, unused))}.")
+    return Spec(spec_rows, source, text, tuple(remarks))
+
+
+def _unusual_side(row: SpecRow) -> str:
+    """Data sheets list the worst return loss under `max`. Taken so, a short circuit would pass."""
+    usual = QUANTITIES[row.quantity].usual_limit
+    if usual is None or getattr(row, usual) is not None or row.read_as:
+        return ""
+    return (
+        f"{row.place}: {row.quantity} has only a {'max' if usual == 'min' else 'min'}, which a "
+        f"bad part meets. If that is the worst value allowed, make it the {usual}."
+    )
 
 
 def _only_table(data: bytes, path: Path) -> str:
@@ -102,13 +120,15 @@ def _check_together(spec: SpecRow, row: Row) -> None:
 
 
 def _subject(text: str) -> Subject:
-    """`Return Loss`, `RL`, `S11`, or one of them with remarks: `Return loss, port 2 (dB)`."""
+    """`Return Loss`, `RL`, `S11`, or one of them with remarks: `Output return loss (dB)`."""
     if not text:
         raise InputError("the row names no quantity. Fill it in, or begin the row with '#'.")
     text = tidy(text[:MAX_VALUE_CHARACTERS])
     if quantity := find_quantity(text):
         return Subject(quantity)
-    text = re.sub(r"(?<=\w) (?=(?:min|max)(?:imum|\.)?$)", ",", text, flags=re.IGNORECASE)
+    text = re.sub(r"^\d+[.)] ", "", text)  # the row's number
+    text = _PORT_FIRST.sub(r"\2 (\1)", text)
+    text = re.sub(r"(?<=[\w)]) (?=(?:min|max)(?:imum|\.)?$)", ",", text, flags=re.IGNORECASE)
     name, *remarks = (part.strip() for part in re.split(r"[()\[\]]|,(?!\d)", text))
     if parameter := _S_PARAMETER.fullmatch(name.strip("|")):
         out, into = (port for port in parameter.groups() if port)
@@ -131,6 +151,10 @@ def _with_remark(subject: Subject, remark: str) -> Subject:
         return replace(subject, side="min" if side[1] == "min" else "max")
     if units.dimension_of(remark) or remark in (":1", subject.quantity.unit):
         return replace(subject, unit=remark)
+    if find_quantity(remark) is subject.quantity:  # Return loss (RL)
+        return subject
+    if remark.lower() in _ENDS and subject.quantity.name in _REFLECTIONS and not subject.path:
+        return replace(subject, path=_ENDS[remark.lower()])
     names_path = _S_PARAMETER.fullmatch(remark) or re.fullmatch(r"port ?\d+", remark.lower())
     if names_path and not subject.path:
         return replace(subject, path=_path(remark))

@@ -14,7 +14,7 @@ from hil.numerals import NUMBER, tidy
 _DELIMITERS = ("\t", ";", "|", ",", None)
 _FILLER = ' \t,;|"\xa0'
 # A comment or a rule, but not a spreadsheet's #DIV/0! or #N/A.
-_ASIDE = re.compile(r'\s*+"?(?:[!%`]|//|#(?![A-Z/0]+[!?]|N/A)|[-=:|+\s]++$)')
+_ASIDE = re.compile(r'\s*+"?(?:[!%`]|//|#(?![A-Z/0]+[!?]|N/A)|[-=:|+,;\s]++$)')
 _VALUE = re.compile(rf"[\"']?{NUMBER} ?([A-Za-z°]*)[\"']?")
 _MAX_PREAMBLE_LINES = 2000
 _MAX_LINE_CHARACTERS = 50 * MAX_COLUMNS

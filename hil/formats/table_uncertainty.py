@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -46,7 +47,36 @@ def uncertainty_terms(
         if path not in terms and cross is not None and {(re_, re_), (im, im)} <= covariance.keys():
             u = _along_magnitude(trace, covariance[re_, re_], cross, covariance[im, im])
             terms[path] = (Term(_NAME, u, "varying", _CURE),)
-    return terms
+    return _without_holes(terms, values, rows, notes)
+
+
+def _without_holes(
+    terms: dict[Path, tuple[Term, ...]],
+    values: Mapping[Path, Complex],
+    rows: Rows,
+    notes: list[str],
+) -> dict[Path, tuple[Term, ...]]:
+    """A reading with no uncertainty of its own takes the larger of the nearest on either side."""
+    index, holed = np.arange(len(rows)), np.zeros(len(rows), dtype=bool)
+
+    def filled(term: Term, path: Path) -> Term:
+        stated = np.flatnonzero(~np.isnan(term.u))
+        holes = np.isnan(term.u) & np.isfinite(values[path])
+        if not holes.any() or not len(stated):
+            return term
+        holed[holes] = True
+        after = np.searchsorted(stated, index)
+        sides = (term.u[stated.take(side, mode="clip")] for side in (after - 1, after))
+        return replace(term, u=np.where(holes, np.maximum(*sides), term.u))
+
+    whole = {path: tuple(filled(term, path) for term in some) for path, some in terms.items()}
+    if holed.any():
+        more = f" and {holed.sum() - 1:,} more" if holed.sum() > 1 else ""
+        notes.append(
+            f"no uncertainty on line {rows.lines[int(holed.argmax())]}{more}, "
+            "so that of the neighbouring rows is used."
+        )
+    return whole
 
 
 def _character(column: Column) -> Literal["noise", "smooth", "varying"]:

@@ -177,13 +177,17 @@ def _trace(
         level = (readings(level) - 1) / (readings(level) + 1)
     elif role == "loss":
         level = _loss_as_gain(level, name, layout, notes)
-    elif role == "db" and (readings(level) > _GAIN_DB).mean() > 0.5:
+    elif role == "db" and _is_gain(readings(level)):
         if not any(column.named or "gain" in column.words for column in layout.columns):
             raise layout.heading.fault(
                 0, f"the positive dB values may be losses or gains. {_HEADING_CURE}"
             )
         notes.append(f"{name} is above 0 dB, a gain. If the values are losses, head them so.")
     return to_complex(level, degrees, "db" if role in ("db", "loss") else "ma", rows), has_phase
+
+
+def _is_gain(level_db: Real) -> bool:
+    return bool((level_db > _GAIN_DB).mean() > 0.5 or (level_db > 0).all())
 
 
 def _loss_as_gain(loss: Real, name: str, layout: Layout, notes: list[str]) -> Real:

@@ -70,10 +70,12 @@ def test_every_sample_round_trips(reference_data, expected, tmp_path):
 
 
 def test_metas_uncertainties(reference_data):
-    network = read_trace(reference_data / "formats/permittivitycalc/serpentine_dry.txt").network
+    measurement = read_trace(reference_data / "formats/permittivitycalc/serpentine_dry.txt")
+    network = measurement.network
     (s21,), (s12,) = network.uncertainty[2, 1], network.uncertainty[1, 2]
     assert (s21.u[1], s12.u[1]) == (0.001413051, 0.001413183)
-    assert np.isnan(s21.u[0])
+    assert s21.u[0] == 0.001413051  # the file has NaN there
+    assert "no uncertainty on line 2, so" in measurement.warnings[0]
 
 
 def test_covariance_against_random_draws(reference_data):

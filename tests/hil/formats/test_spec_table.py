@@ -136,6 +136,61 @@ def test_no_negative_limit_lets_the_worst_part_pass(quantity, column, sign, size
         assert not (row.min or 0) <= worst <= (row.max or math.inf)
 
 
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        ("Test no.", "3"),
+        ("Spec clause", "4.2"),
+        ("Method", "VNA"),
+        ("Conditions", "25 °C"),
+        ("Date", "2024-01-02"),
+        ("Present results", "> 50 dB"),
+    ],
+)
+def test_a_column_that_cannot_hold_a_requirement_is_passed_over_by_name(title, cell):
+    spec = parse_spec(f"{title},quantity,min\n{cell},RL,47 dB\n", "spec.csv")
+    assert (spec.rows[0].min, spec.rows[0].max) == (47, None)
+    assert spec.remarks == (f"spec.csv: these columns are not used: '{title}'.",)
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        ("Grenzwert", "50"),
+        ("Spec (rev B)", "50"),
+        ("Ref no.", "> 50 dB"),
+        ("Max at 25 C", "TBD"),
+        ("Windw", "wide"),
+        ("Range", "1-2 GHz"),
+        ("Trace", "S22"),
+        ("Type", "max"),
+    ],
+)
+def test_a_column_that_may_hold_a_requirement_is_refused(title, cell):
+    with pytest.raises(InputError, match=r"column C: .* is not a known heading"):
+        rows(f"quantity,min,{title}\nRL,47 dB,{cell}\n")
+
+
+def test_a_data_sheets_wording():
+    sheet = (
+        "Test,Parameter,Spec min,Spec max\n1,Input return loss,20,\n# 2,Output VSWR,,1.2\n"
+        "3,3. Insertion Loss (IL),,1\nNote: at 25 C\nApproved by:,QA 7\n"
+    )
+    assert rows(sheet) == [
+        SpecRow("return_loss", min=20, path="input"),
+        SpecRow("vswr", max=1.2, path="through"),
+        SpecRow("insertion_loss", max=1),
+    ]
+    assert rows("Requirement,Specification\nRL,> 47 dB") == [SpecRow("return_loss", min=47)]
+    with pytest.raises(InputError, match="line 7"):
+        rows(sheet + "Note: ripple under 0.1 dB")
+
+
+def test_a_limit_on_the_side_that_bad_parts_meet_is_remarked_on():
+    (remark,) = parse_spec("quantity,min,max\nRL,,47\nIL,,1\nS41,,-30", "spec.csv").remarks
+    assert remark.startswith("spec.csv, line 2: return_loss has only a max")
+
+
 def test_slopes():
     row = one(quantity="IL", band="1-2 GHz", max="0.1 dB -> 0.2 dB", min="0.05")
     assert (row.min, row.min_end, row.max, row.max_end) == (0.05, None, 0.1, 0.2)

@@ -125,7 +125,7 @@ def test_an_analyzers_filler_is_not_a_measurement():
     assert np.isnan(measured.network.s[0]).tolist() == [[True, True], [False, True]]
     model = parse_trace(rows, "a.s2p")
     assert np.isfinite(model.network.s).all()
-    assert "S11, S12, S22 are zero at every frequency" in model.warnings[0]
+    assert not model.warnings
 
 
 def test_a_phase_of_zero_throughout_is_flagged_and_can_be_disowned():

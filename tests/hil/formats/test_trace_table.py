@@ -20,6 +20,7 @@ ENA = '"# Channel 1"\nFrequency, Formatted Data, Formatted Data\n+5E+007, +0.9, 
     [
         PLAIN,
         PLAIN.upper(),
+        PLAIN.replace(")\n", ")\n-,-\n"),
         "f (GHz);S21 (dB)\n26,500;-20,000\n27,250;-40,000\n",
         "Coupler 12\nFrequency unit,GHz\nPoints,2\n\n" + PLAIN.replace("\n", "\n,\n"),
         "sep=;\n" + PLAIN.replace(",", ";").replace(".", ","),
@@ -209,3 +210,22 @@ def test_damaged_files_give_a_sound_network_or_our_error(seed, at, cut, pieces):
         return
     assert (np.diff(network.frequency_hz) > 0).all()
     assert not np.isinf(network.s).any()
+
+
+@pytest.mark.parametrize("heading", ["S21 power (lin)", "|S21|^2 (lin)", "|S21|² (lin)"])
+def test_a_power_ratio_is_not_read_as_a_magnitude(heading):
+    with pytest.raises(InputError, match="no column is an S-parameter"):
+        parse_trace(f"f (GHz),{heading}\n1,0.9\n2,0.8\n", "a.csv")
+
+
+def test_small_positive_levels_under_no_name_may_be_losses():
+    with pytest.raises(InputError, match="losses or gains"):
+        parse_trace("GHz,dB\n1,0.2\n2,0.4\n", "a.csv")
+
+
+def test_a_row_without_an_uncertainty_takes_the_larger_of_its_neighbours():
+    cells = ["", "0.01", "", "0.03", "0.02", ""]
+    rows = "".join(f"{n},0.9,{cell}\n" for n, cell in enumerate(cells, 1))
+    found = parse_trace("f (GHz),S21 (mag),S21 u(mag)\n" + rows, "a.csv")
+    assert found.network.uncertainty[2, 1][0].u.tolist() == [0.01, 0.01, 0.03, 0.03, 0.02, 0.02]
+    assert "no uncertainty on line 2 and 2 more" in found.warnings[0]
