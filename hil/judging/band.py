@@ -1,29 +1,18 @@
 """One row of a spec, judged in one band."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from hil.checks import Rule
-from hil.judging.rules import (
-    CONDITIONAL_PASS,
-    NOT_MEASURED,
-    PASS,
-    Limits,
-    conformance,
-    grades,
-    margins,
-)
-from hil.judging.wording import value_text
+from hil.judging import doubts
+from hil.judging.rules import NOT_MEASURED, PASS, Limits, conformance, grades, limits_for, margins
+from hil.judging.wording import sentence
 from hil.spec import SpecRow
 from hil.units import frequency_text
-from models.arrays import Real
 from procedures.quantities import Quantity
 from procedures.quantities.curve import Curve, Share
 from procedures.quantities.grid import Span
-
-_PLAUSIBLE_GAIN_DB = 1.0  # beyond its uncertainty, for a passive part
-_NOTABLE_GAIN_DB = 0.1
 
 
 @dataclass(frozen=True)
@@ -66,17 +55,23 @@ def judge_band(
         lacking = curve.missing if len(curve.value) or not shortfall else shortfall
         reason = shortfall if shortfall and "magnitude only" not in lacking else lacking
         return Outcome(span, NOT_MEASURED, rule, reason=reason)
-    limits = _limits(row, quantity, row_span, curve)
+    limits = limits_for(row, quantity, row_span, curve)
     grade = grades(curve, limits, rule)
     worst = int(grade.max())
-    gain_db = _gain_db(curve, quantity)
-    reason = shortfall or _missing(curve) or curve.doubt or _impossible(gain_db)
-    if not reason and worst == PASS:
-        reason = _unbounded(curve, limits) or _uncounted(curve, limits)
-        reason = reason or _between(curve, row, quantity, row_span, rule)
+    reason = shortfall or _missing(curve) or curve.doubt
     caution = curve.caution
-    if _NOTABLE_GAIN_DB < gain_db <= _PLAUSIBLE_GAIN_DB:
-        caution = f"The loss is negative by {gain_db:.2g} dB or more: check the calibration."
+    found = [doubts.gain(curve, limits, quantity)]
+    if worst == PASS:
+        found += [
+            doubts.unbounded(curve, limits),
+            doubts.slow_ripple(curve, limits),
+            doubts.edges(curve, row, quantity, row_span, rule),
+        ]
+    for doubt in filter(None, found):
+        if doubt.blocks:
+            reason = reason or doubt.text
+        else:
+            caution = f"{caution} {sentence(doubt.text)}".strip()
     if reason and worst <= NOT_MEASURED:
         return Outcome(span, NOT_MEASURED, rule, reason=reason)
     margin = margins(curve.value, limits)
@@ -86,23 +81,6 @@ def judge_band(
     return Outcome(span, worst, rule, point, conformance(curve, limits), reason, caution)
 
 
-def _limits(row: SpecRow, quantity: Quantity, span: Span, curve: Curve) -> Limits:
-    f = curve.frequency_hz
-
-    def line(start: float | None, end: float | None, absent: float) -> Real:
-        if start is None or end is None or span[0] == span[1]:
-            return np.broadcast_to(absent if start is None else start, f.shape)
-        return np.interp(f, span, (start, end))
-
-    lower = line(row.min, row.min_end, -np.inf)
-    if quantity.is_spread and row.min is not None and not np.isnan(curve.value).all():
-        # A spread is the largest over the band, so only that need reach a minimum.
-        lower = np.where(curve.value == np.nanmax(curve.value), lower, -np.inf)
-    size = max(abs(row.min or 0), abs(row.max or 0))
-    rounding = 1e-9 * size + (1e-21 if quantity.unit == "s" else 1e-12)
-    return Limits(lower, line(row.max, row.max_end, np.inf), rounding)
-
-
 def _missing(curve: Curve) -> str:
     lost = np.flatnonzero(np.isnan(curve.value))
     if not len(lost):
@@ -110,66 +88,6 @@ def _missing(curve: Curve) -> str:
     where = frequency_text(float(curve.frequency_hz[lost[0]]))
     more = f" and {len(lost) - 1} more point{'s' * (len(lost) > 2)}" if len(lost) > 1 else ""
     return f"at {where}{more}, {curve.missing}"
-
-
-def _gain_db(curve: Curve, quantity: Quantity) -> float:
-    """How far a loss that cannot be negative is so, beyond its uncertainty."""
-    if not (quantity.is_loss and quantity.best == 0):
-        return 0.0
-    least = np.nanmin(np.fmax(curve.value, curve.high))
-    return float(20 * np.log10(curve.scale.native(least)))
-
-
-def _impossible(gain_db: float) -> str:
-    if gain_db <= _PLAUSIBLE_GAIN_DB:
-        return ""
-    return (
-        f"the data show a gain of {gain_db:.3g} dB, which a passive part cannot have. Check the "
-        "calibration, and that a table holds S-parameters (negative dB) and not losses"
-    )
-
-
-def _unbounded(curve: Curve, limits: Limits) -> str:
-    """A loss at the noise floor may be any larger, so it cannot meet a maximum."""
-    if curve.floor is None or not curve.scale.falling:
-        return ""
-    open_ended = np.flatnonzero(curve.floor & np.isfinite(limits.upper))
-    if not len(open_ended):
-        return ""
-    where = frequency_text(float(curve.frequency_hz[open_ended[0]]))
-    return f"at {where} the reading is at the bench's floor, so the loss may be any larger"
-
-
-def _uncounted(curve: Curve, limits: Limits) -> str:
-    if not curve.uncounted or np.all(curve.value + curve.uncounted <= limits.upper):
-        return ""
-    return (
-        f"the loss bends by {curve.uncounted:.2g} dB more than the guide's wall loss does. If that "
-        "is slow ripple, it may break the limit. Give the row a window, or sweep a wider band"
-    )
-
-
-def _between(curve: Curve, row: SpecRow, quantity: Quantity, span: Span, rule: Rule) -> str:
-    """The points pass; would a straight line between them, at an edge of the band or a window?"""
-    between = curve.between
-    if between is None or not len(between.value):
-        return ""
-    if quantity.is_spread:
-        row = replace(row, min=None)
-    grade = grades(between, _limits(row, quantity, span, between), rule)
-    index = int(np.argmax(grade))
-    if grade[index] == PASS:
-        return ""
-    where = frequency_text(float(between.frequency_hz[index]))
-    edge = f"an edge of the {'window' if row.window_hz else 'band'}"
-    if grade[index] == NOT_MEASURED:
-        return f"next to {edge} at {where}, {curve.missing}"
-    return (
-        f"{edge} falls between two points, and a line through them gives "
-        f"{value_text(between.value[index], quantity.unit, 4)} at {where}, "
-        f"{'too near' if grade[index] == CONDITIONAL_PASS else 'beyond'} the limit. "
-        "Use more points, or put one on the edge"
-    )
 
 
 def _point(curve: Curve, limits: Limits, index: int, margin: float, quantity: Quantity) -> Point:

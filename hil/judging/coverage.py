@@ -57,6 +57,8 @@ def shortfall(
     width = span[1] - span[0]
     if _whole_sweep(row) and row.window_hz and width < row.window_hz - 2 * room:
         return f"the sweep, {span_text(span)}, is narrower than the window. Widen the sweep"
+    if not width:
+        return f"{quantity.name} needs a band, and {span_text(span)} is one frequency"
     steps = fewest_steps(frequency_hz, span, row.window_hz)
     if steps < MIN_STEPS:
         needed = frequency_text(min(row.window_hz or width, width) / MIN_STEPS)

@@ -12,7 +12,7 @@ from hil.judging.band import Outcome, judge_band
 from hil.judging.coverage import row_span, row_spans, shortfall
 from hil.judging.rows import Wanted, check_names, measured, resolved
 from hil.judging.rules import NOT_MEASURED, PASS, VERDICTS
-from hil.judging.wording import span_text
+from hil.judging.wording import sentence, span_text
 from hil.spec import Spec, SpecRow
 from procedures.job import Part
 from procedures.measurement import Measurement
@@ -43,25 +43,35 @@ def judge(
     part = replace(part, port_count=max(part.port_count, measurement.network.ports))
     curves = _Curves(measurement, part)
     notes: list[str] = []
+    cautioned: dict[str, list[str]] = {}  # each caution is given once, with all that it concerns
     for wanted in measured(measure, part):
         curve = curves.of(wanted, curves.sweep, None)
         curves.keep(wanted, [curves.sweep], None, [curve])
         if np.isnan(curve.value).all():
             notes.append(f"No {wanted.key}: {curve.missing}.")
         elif curve.caution:
-            notes.append(f"{wanted.quantity.title}: {curve.caution}")
-    if spec is None:
-        return Judgement(curves.traces, (), None, tuple(dict.fromkeys(notes)))
-    if part.port_count < 3:  # a coupler's rows are then not measured, rather than wrong
-        part = replace(part, ports={"coupled": 3, "isolated": 4, **part.ports})
+            cautioned.setdefault(curve.caution, []).append(wanted.quantity.title)
     checks = []
-    for row, name in zip(spec.rows, check_names(spec), strict=True):
-        check, cautions = _check(row, name, resolved(row, part), curves, decision)
+    for row, name in zip(spec.rows, check_names(spec), strict=True) if spec else ():
+        check, cautions = _check(row, name, _wanted(row, part), curves, decision)
         checks.append(check)
-        notes = [note for note in notes if not note.endswith(tuple(cautions))]
-        notes += [f"{name}: {caution}" for caution in cautions]
-    notes += _rule_notes(checks, decision)
-    return Judgement(curves.traces, tuple(checks), _verdict(checks), tuple(dict.fromkeys(notes)))
+        for caution in cautions:
+            cautioned.setdefault(caution, []).append(name)
+    notes += [f"{', '.join(dict.fromkeys(names))}: {text}" for text, names in cautioned.items()]
+    if spec is None:
+        return Judgement(curves.traces, (), None, tuple(notes))
+    notes += [*spec.remarks, *_rule_notes(checks, decision)]
+    return Judgement(curves.traces, tuple(checks), _verdict(checks), tuple(notes))
+
+
+def _wanted(row: SpecRow, part: Part) -> Wanted:
+    """On data of under three ports, a coupler's row is not measured, rather than wrong."""
+    try:
+        return resolved(row, part)
+    except InputError:
+        if part.port_count >= 3:
+            raise
+        return resolved(row, replace(part, ports={"coupled": 3, "isolated": 4, **part.ports}))
 
 
 class _Curves:
@@ -111,13 +121,13 @@ def _joined(curves: list[Curve]) -> Curve:
     """Several bands as one trace with rising frequencies; the larger value where they overlap."""
     if len(curves) == 1:
         return curves[0]
-    f, value, uncertainty = (
+    f, value, low, high, uncertainty = (
         np.concatenate([getattr(curve, field) for curve in curves])
-        for field in ("frequency_hz", "value", "uncertainty")
+        for field in ("frequency_hz", "value", "low", "high", "uncertainty")
     )
     order = np.lexsort((-value, f))
     order = order[np.unique(f[order], return_index=True)[1]]
-    return replace(absent(f[order], ""), value=value[order], uncertainty=uncertainty[order])
+    return Curve(f[order], value[order], low[order], high[order], uncertainty[order])
 
 
 def _check(
@@ -159,7 +169,7 @@ def _check(
         window_hz=row.window_hz,
         channels=tuple(map(_channel, outcomes)) if row.channels else (),
         at_least=row.at_least,
-        reason=_sentence(where + outcome.reason),
+        reason=sentence(where + outcome.reason),
         advice=advice(outcome, quantity.unit),
         read_as=row.read_as,
         note=row.note,
@@ -200,10 +210,6 @@ def _channel(outcome: Outcome) -> dict[str, object]:
         "worst": outcome.point.value if outcome.point else None,
         "verdict": VERDICTS[outcome.grade],
     }
-
-
-def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}." if text else ""
 
 
 def _verdict(checks: list[Check]) -> Verdict:

@@ -6,8 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hil.checks import CheckVerdict, Rule
+from hil.spec import SpecRow
 from models.arrays import Real
+from procedures.quantities import Quantity
 from procedures.quantities.curve import Curve
+from procedures.quantities.grid import Span
 from procedures.quantities.series import K
 
 # From best to worst. A point's grade is its index here.
@@ -28,6 +31,24 @@ class Limits:
     lower: Real
     upper: Real
     rounding: float  # so that a value on its limit stays on it through a logarithm and back
+
+
+def limits_for(row: SpecRow, quantity: Quantity, span: Span, curve: Curve) -> Limits:
+    """The row's limits at each point of a curve. A slope runs across `span`."""
+    f = curve.frequency_hz
+
+    def line(start: float | None, end: float | None, absent: float) -> Real:
+        if start is None or end is None or span[0] == span[1]:
+            return np.broadcast_to(absent if start is None else start, f.shape)
+        return np.interp(f, span, (start, end))
+
+    lower = line(row.min, row.min_end, -np.inf)
+    if quantity.is_spread and row.min is not None and not np.isnan(curve.value).all():
+        # A spread is the largest over the band, so only that need reach a minimum.
+        lower = np.where(curve.value == np.nanmax(curve.value), lower, -np.inf)
+    size = max(abs(row.min or 0), abs(row.max or 0))
+    rounding = 1e-9 * size + (1e-21 if quantity.unit == "s" else 1e-12)
+    return Limits(lower, line(row.max, row.max_end, np.inf), rounding)
 
 
 def margins(value: Real, limits: Limits) -> Real:

@@ -4,6 +4,10 @@ from hil.units import frequency_text
 from procedures.quantities.grid import Span
 
 
+def sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}." if text else ""
+
+
 def span_text(span: Span) -> str:
     start, stop = map(frequency_text, span)
     if start == stop:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Real
-from procedures.quantities.grid import Span, inside, loose_edges
+from procedures.quantities.grid import Span, at_edges, inside
 from procedures.quantities.scales import PLAIN, Scale
 from procedures.trace import Trace
 
@@ -22,6 +22,13 @@ class Share(NamedTuple):
     name: str
     u: float
     cure: str
+
+
+class Uncounted(NamedTuple):
+    """What was taken out of a value as smooth, though it may belong to it."""
+
+    size: float
+    suspect: bool  # the part has no cause for it
 
 
 @dataclass(frozen=True)
@@ -44,19 +51,26 @@ class Curve:
     missing: str = INVALID  # why a value is NaN
     doubt: str = ""  # why the values can fail a part but not pass it
     caution: str = ""  # a sentence that the reader should see beside the result
-    uncounted: float = 0.0  # taken out as smooth, though it may belong to the value
-    between: "Curve | None" = None  # what straight lines between the points would add
+    uncounted: Uncounted | None = None
+    between: "Curve | None" = None  # what the edges of the band and of its windows would add
+    jumps: "Curve | None" = None  # the band's edges, if a jump beyond them began inside
 
     def trace(self, unit: str) -> Trace:
-        return Trace(self.frequency_hz, self.value, self.uncertainty, unit)
+        return Trace(self.frequency_hz, self.value, self.uncertainty, unit, self.low, self.high)
 
     def within(self, span: Span) -> "Curve":
         """The points in a band, with its edges interpolated where they fall between points."""
         points = inside(self.frequency_hz, span)
-        edges = loose_edges(self.frequency_hz, span)
-        value, low, high = (
-            _interpolate(edges, self.frequency_hz, y) for y in (self.value, self.low, self.high)
-        )
+        f = self.frequency_hz
+
+        def edges(*, follow_jumps: bool) -> Curve:
+            at_hz, value = at_edges(f, self.value, span, follow_jumps=follow_jumps)
+            nearest = np.clip(np.searchsorted(f, at_hz), points.start, points.stop - 1)
+            low, high = (
+                end[nearest] + value - self.value[nearest] for end in (self.low, self.high)
+            )
+            return Curve(at_hz, value, low, high, unknown(len(value)))
+
         return replace(
             self,
             frequency_hz=self.frequency_hz[points],
@@ -66,7 +80,8 @@ class Curve:
             uncertainty=self.uncertainty[points],
             budget=lambda index: self.budget(points.start + index),
             floor=None if self.floor is None else self.floor[points],
-            between=Curve(edges, value, low, high, unknown(len(edges))),
+            between=edges(follow_jumps=False),
+            jumps=edges(follow_jumps=True),
         )
 
 
@@ -78,9 +93,3 @@ def unknown(count: int) -> Real:
 def absent(frequency_hz: Real, reason: str) -> Curve:
     nothing = unknown(len(frequency_hz))
     return Curve(frequency_hz, nothing, nothing, nothing, nothing, missing=reason)
-
-
-def _interpolate(at_hz: Real, frequency_hz: Real, y: Real) -> Real:
-    after = np.searchsorted(frequency_hz, at_hz)
-    weight = (at_hz - frequency_hz[after - 1]) / (frequency_hz[after] - frequency_hz[after - 1])
-    return y[after - 1] * (1 - weight) + y[after] * weight

@@ -32,11 +32,10 @@ def _delay(request: Request) -> Series:
     """At each point, the mean of the delays over the steps on either side."""
     network, f = request.network, request.network.frequency_hz
     level = magnitude(network, request.paths[0])
-    if network.magnitude_only or len(f) < 2:
-        reason = NO_PHASE if network.magnitude_only else "a delay needs two points"
-        return Series(f, np.full(len(f), np.nan), scale=PLAIN, missing=reason)
     buried = level.at_floor()
     phase = np.where(np.isnan(level.x) | buried, np.nan, np.angle(network.trace(request.paths[0])))
+    if reason := NO_PHASE if network.magnitude_only else _no_slope(phase, level.x):
+        return Series(f, np.full(len(f), np.nan), scale=PLAIN, missing=reason)
     lag = (np.pi - np.diff(phase)) % (2 * np.pi) - np.pi
     lag[gaps(f, network.bands)] = np.nan
     steps = np.diff(f)
@@ -58,7 +57,19 @@ def _delay(request: Request) -> Series:
     if aliased.any() or buried.any():
         missing = ALIASED if aliased.any() else "the signal is at the noise floor"
     caution = "" if request.part.length_m else _ambiguity(float(steps.min()))
+    if not np.nansum(np.abs(phase)):
+        caution = "Every angle is exactly zero: that is a model, or no phase was measured."
     return Series(f, delay, terms, PLAIN, missing, caution)
+
+
+def _no_slope(phase: Real, level: Real) -> str:
+    """Only an ideal thru has no phase at all, and its level does not vary."""
+    if len(phase) < 2:
+        return "a delay needs two points"
+    known = np.isfinite(phase)
+    if known.any() and not phase[known].any() and np.ptp(level[known]) > 0:
+        return "it needs phase, and every angle is exactly zero, as when none was measured"
+    return ""
 
 
 def _ambiguity(step_hz: float) -> str:
@@ -81,7 +92,7 @@ def _aliased(lag: Real, steps: Real, expected: Real) -> NDArray[np.bool_]:
     kept = np.where(aliased, np.nan, lag)
     # A passive part does not advance the phase across a band, and its delay does not jump from
     # half a cycle per step to minus half a cycle and stay there.
-    advancing = np.median(lag[finest]) * np.count_nonzero(finest) < -0.5
+    advancing = max(np.median(lag[finest]) * np.count_nonzero(finest), lag[finest].sum()) < -0.5
     steady = np.abs(np.diff(kept)) < 0.3
     jumps = np.abs(np.diff(kept)) > 2 * np.pi - 0.6
     wraps = np.any(jumps[1:-1] & steady[:-2] & steady[2:]) or np.median(np.abs(lag[finest])) > 3

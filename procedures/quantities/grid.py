@@ -11,6 +11,7 @@ Span = tuple[float, float]
 
 MIN_STEPS = 8  # per window
 _HOLE_RATIO = 10  # a step this many times the steps on both sides of it is a gap
+_JUMP_RATIO = 4  # a slope this many times the one before it is a jump
 
 
 def slack(frequency_hz: Real) -> float:
@@ -33,13 +34,27 @@ def around(frequency_hz: Real, span: Span) -> slice:
     return slice(max(points.start - 2, 0), points.stop + 2)
 
 
-def loose_edges(frequency_hz: Real, span: Span) -> Real:
-    """The edges of a span that lie between two points."""
-    room = slack(frequency_hz)
-    edges = [edge for edge in span if frequency_hz[0] < edge < frequency_hz[-1]]
-    after = np.searchsorted(frequency_hz, edges)
-    nearest = np.minimum(frequency_hz[after] - edges, edges - frequency_hz[after - 1])
-    return np.array(edges, dtype=float)[nearest > room]
+def at_edges(
+    frequency_hz: Real, y: Real, span: Span, *, follow_jumps: bool = False
+) -> tuple[Real, Real]:
+    """The edges of a span that lie between two points, and the trace's value at each.
+
+    That is on the line to the next point outside. But that point is not judged: if it is missing,
+    or a jump away, the trend inside the span is carried on instead, unless `follow_jumps`.
+    """
+    f, points, room = frequency_hz, inside(frequency_hz, span), slack(frequency_hz)
+    found = []
+    for edge, last, outwards in ((span[0], points.start, -1), (span[1], points.stop - 1, 1)):
+        if points.start == points.stop or not f[0] < edge < f[-1] or abs(edge - f[last]) <= room:
+            continue
+        beyond, before = last + outwards, last - outwards
+        slope = (y[beyond] - y[last]) / (f[beyond] - f[last])
+        if points.start <= before < points.stop and not follow_jumps:
+            trend = (y[last] - y[before]) / (f[last] - f[before])
+            slope = slope if abs(slope) <= _JUMP_RATIO * abs(trend) else trend
+        found.append((edge, y[last] + slope * (edge - f[last])))
+    at_hz, value = np.array(found, dtype=float).reshape(-1, 2).T
+    return at_hz, value
 
 
 def gaps(

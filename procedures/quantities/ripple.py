@@ -8,12 +8,12 @@ import numpy as np
 
 from models.arrays import Real
 from models.guide import Guide
-from procedures.quantities.curve import Curve
+from procedures.quantities.curve import Curve, Uncounted
 from procedures.quantities.grid import MIN_STEPS, Span, inside, stretches
 from procedures.quantities.ports import transmission_to
 from procedures.quantities.quantity import Quantity, Request
 from procedures.quantities.series import Series, magnitude
-from procedures.quantities.smooth import sag, smooth_loss
+from procedures.quantities.smooth import bow, smooth_loss
 from procedures.quantities.spread import four_sigma, peak_to_peak
 
 Measure = Callable[[Series, Span, float | None, Real | None], Curve]
@@ -30,16 +30,11 @@ def _ripple(measure: Measure, request: Request) -> Curve:
         series = replace(series, missing=f"a stretch of the sweep has under {MIN_STEPS} steps")
     curve = measure(series, request.span, None, baseline)
     left_db = np.max(curve.value, initial=0, where=np.isfinite(curve.value))
-    if bend_db <= max(left_db / 4, _SLIGHT_DB):
+    if bend_db <= max(left_db / 10, _SLIGHT_DB):
         return curve
     # A plain guide has no cause to bend but its wall loss; a coupler or an unknown part may.
     plain = request.part.guide is not None and request.part.port_count == 2
-    return replace(
-        curve,
-        uncounted=bend_db if plain else 0.0,
-        caution=f"The smooth curve taken out bends by {bend_db:.2g} dB, which is not counted as "
-        "ripple. To count so slow a change, use a window as wide as the band.",
-    )
+    return replace(curve, uncounted=Uncounted(bend_db, suspect=plain))
 
 
 def _baseline(series: Series, request: Request) -> tuple[Real, float]:
@@ -59,13 +54,15 @@ def _baseline(series: Series, request: Request) -> tuple[Real, float]:
 
 
 def _unexplained_bend(frequency_hz: Real, smooth_db: Real, guide: Guide | None) -> float:
-    """The smooth curve's bend, less that of the guide's wall loss at the same mean loss."""
-    bend_db = sag(frequency_hz, smooth_db)
-    if guide is None or guide.shape == "tem" or frequency_hz[0] <= guide.cutoff_hz:
-        return bend_db
+    """The smooth curve's bend, less what the guide's wall loss could give at this mean loss."""
     sampled_hz = np.linspace(frequency_hz[0], frequency_hz[-1], 101)
-    wall = guide.attenuation(sampled_hz)
-    return bend_db - sag(sampled_hz, wall * max(smooth_db.mean(), 0) / wall.mean())
+    bend = bow(sampled_hz, np.interp(sampled_hz, frequency_hz, smooth_db))
+    if guide is not None and guide.shape != "tem" and frequency_hz[0] > guide.cutoff_hz:
+        loss = guide.attenuation(sampled_hz)
+        wall = bow(sampled_hz, loss * max(smooth_db.mean(), 0) / loss.mean())
+        if wall.any():
+            bend -= wall * np.clip(bend @ wall / (wall @ wall), 0, 1)
+    return float(np.ptp(bend))
 
 
 RIPPLE = Quantity(

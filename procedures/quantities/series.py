@@ -88,12 +88,22 @@ def magnitude(network: Network, path: Path) -> Series:
     elif np.isnan(x).all():
         missing = f"the data hold no reading of {name}"
     elif not terms and np.all(x <= _PLACEHOLDER):
-        caution = f"{name} is zero throughout: that is a model or a placeholder, not a reading."
-        if not np.any(np.abs(network.s[:, :, path[1] - 1]) > _PLACEHOLDER):
-            x[:], caution = np.nan, ""
-            missing = f"{name} is zero, like all else from port {path[1]}, which was never driven"
+        if filler := _filler(network, path):
+            x[:], missing = np.nan, f"{name} is zero, {filler}"
+        else:
+            caution = f"{name} is zero throughout: that is a model or a placeholder, not a reading."
     x[~(x < _SENTINEL)] = np.nan
     return Series(network.frequency_hz, x, terms, missing=missing, caution=caution)
+
+
+def _filler(network: Network, path: Path) -> str:
+    """Why a path of zeros stands for one that was not measured; empty if it may be a model's."""
+    if not np.any(np.abs(network.s[:, :, path[1] - 1]) > _PLACEHOLDER):
+        return f"like all else from port {path[1]}, which was never driven"
+    one_way = network.ports == 2 and np.all(np.abs(network.s[:, :, 1]) <= _PLACEHOLDER)
+    if one_way and np.ptp(np.abs(network.s[:, :, 0]), axis=0).max() > _PLACEHOLDER:
+        return "like S12 and S22, as when only one path was measured"
+    return ""
 
 
 def ratio(weak: Series, reference: Series) -> Series:

@@ -13,7 +13,7 @@ import numpy as np
 
 from models.arrays import Real
 from procedures.quantities.curve import BURIED, Curve, Share, absent, unknown
-from procedures.quantities.grid import MIN_STEPS, Span, inside, loose_edges, slack
+from procedures.quantities.grid import MIN_STEPS, Span, at_edges, inside, slack
 from procedures.quantities.series import K, Series, root_sum_square
 from procedures.quantities.windows import Windows
 
@@ -29,6 +29,7 @@ class _Band:
     baseline: Real
     y: Real
     line: tuple[Real, Real]  # the same points, and the band's edges interpolated
+    jumps: tuple[Real, Real]  # those edges, if a jump beyond them began inside
     doubt: str
     smooth_share: float
 
@@ -53,11 +54,19 @@ def peak_to_peak(
         reach_hz, reach = _full_width(band, windows, window_hz, top, bottom)
     low, high = _range_interval(band, windows) if series.terms else (unknown(len(value)),) * 2
     factors = {"smooth": band.smooth_share, "varying": 2, "noise": _ROOT2}
-    nearest = np.minimum(np.searchsorted(at_hz, reach_hz), len(at_hz) - 1)
-    guarded = reach + high[nearest] - value[nearest]
-    between = Curve(reach_hz, reach, reach, guarded, unknown(len(reach)))
-    curve = spread_curve(at_hz, value, low, high, _budget(band, windows, factors))
-    return replace(curve, doubt=band.doubt, caution=series.caution, between=between)
+
+    def guarded(where_hz: Real, ranges: Real) -> Curve:
+        nearest = np.minimum(np.searchsorted(at_hz, where_hz), len(at_hz) - 1)
+        upper = ranges + high[nearest] - value[nearest]
+        return Curve(where_hz, ranges, ranges, upper, unknown(len(ranges)))
+
+    return replace(
+        spread_curve(at_hz, value, low, high, _budget(band, windows, factors)),
+        doubt=band.doubt,
+        caution=series.caution,
+        between=guarded(reach_hz, reach),
+        jumps=guarded(*_with_jumps(band, window_hz)),
+    )
 
 
 def four_sigma(
@@ -122,21 +131,21 @@ def _band(series: Series, span: Span, window_hz: float | None, baseline: Real | 
     share = 0.0 if baseline is not None else min(_ROOT2, 2 * _width(span, window_hz))
     baseline = np.broadcast_to(0.0, f.shape) if baseline is None else baseline
     y = series.scale.shown(series.x) - baseline
-    edges = loose_edges(f, span)
-    at_edges = np.interp(edges, f, y)
+    edges, edge_y = at_edges(f, y, span)
     band = inside(f, span)
     valid = np.isfinite(y[band])
     points = band if valid.all() else band.start + np.flatnonzero(valid)
     terms = tuple(replace(t, u=np.broadcast_to(t.u, f.shape)[points]) for t in series.terms)
     kept = replace(series, frequency_hz=f[points], x=series.x[points], terms=terms)
-    line, known = (f[points], y[points]), np.isfinite(at_edges)
+    line, known = (f[points], y[points]), np.isfinite(edge_y)
     if known.any():
         where = np.searchsorted(line[0], edges[known])
-        line = np.insert(line[0], where, edges[known]), np.insert(line[1], where, at_edges[known])
+        line = np.insert(line[0], where, edges[known]), np.insert(line[1], where, edge_y[known])
     doubt = "" if valid.all() and known.all() else series.missing
     if not doubt and kept.scale.at_floor and len(kept.x) and kept.at_floor().any():
         doubt = BURIED
-    return _Band(kept, baseline[points], y[points], line, doubt, share)
+    jumps = at_edges(f, y, span, follow_jumps=True)
+    return _Band(kept, baseline[points], y[points], line, jumps, doubt, share)
 
 
 def _width(span: Span, window_hz: float | None) -> float:
@@ -180,6 +189,16 @@ def _budget(
         return [Share(t.name, u * factors[t.character], t.cure) for t, u in series.shares(index)]
 
     return budget
+
+
+def _with_jumps(band: _Band, window_hz: float | None) -> tuple[Real, Real]:
+    """The range of the window at each of the band's edges, with the jump there counted."""
+    f, width = band.series.frequency_hz, window_hz or np.inf
+    ranges = [
+        np.ptp(np.r_[y, band.y[inside(f, (edge - width, edge + width))]])
+        for edge, y in zip(*band.jumps, strict=True)
+    ]
+    return band.jumps[0], np.array(ranges)
 
 
 def _full_width(

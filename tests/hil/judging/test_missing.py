@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hil.judging import judge
+from hil.spec import SpecRow
 from models.guide import rectangular
 from procedures.job import Part
 from procedures.measurement import Measurement
@@ -77,22 +78,26 @@ def test_a_gap_between_bands(row, bands):
 
 
 def test_an_edge_between_points_passes_only_if_the_line_between_them_does():
-    data = network(s21=spoilt(at101=wave(1.1)))
+    data = network(s21=wave(np.maximum(0.1, 0.4 + (F - 11e9) / 5e7)))  # 0.2 dB a step
     row = {"quantity": "insertion_loss", "from_hz": 10e9, "max": 0.5}
     assert check(data, **row, to_hz=11e9).verdict == "pass"
-    assert check(data, **row, to_hz=11.002e9).worst == pytest.approx(0.1)
-    unmeasured(check(data, **row, to_hz=11.008e9), "gives 0.9 dB")
-    for window in (None, 200e6):
-        row = {"from_hz": 10e9, "window_hz": window, "max": 0.5}
-        assert check(data, "ripple", **row, to_hz=11.002e9).verdict == "pass"
-        unmeasured(check(data, "ripple", **row, to_hz=11.008e9), "falls between two points")
+    assert check(data, **row, to_hz=11.002e9).worst == pytest.approx(0.4)
+    unmeasured(check(data, **row, to_hz=11.008e9), "gives 0.56 dB")
+    row = {"from_hz": 10e9, "window_hz": 200e6, "max": 0.4}
+    assert check(data, "ripple", **row, to_hz=11.002e9).verdict == "pass"
+    unmeasured(check(data, "ripple", **row, to_hz=11.008e9), "gives 0.46 dB")
 
 
-@pytest.mark.parametrize("row", LOSS_ROWS)
-def test_an_edge_next_to_a_bad_reading(row):
-    data = network(s21=spoilt(at101=np.nan))
-    assert check(data, **row, to_hz=11e9, max=0.5).verdict == "pass"
-    unmeasured(check(data, **row, to_hz=11.005e9, max=0.5), "NaN")
+@pytest.mark.parametrize("row", LOSS_ROWS[:3])
+@pytest.mark.parametrize(("beyond", "words"), [(wave(1.1), "jumps just beyond"), (np.nan, "NaN")])
+@pytest.mark.parametrize("band", [(10.302e9, 11e9), (10.4e9, 11.008e9)])
+def test_a_point_outside_the_band_is_remarked_on_but_not_judged(row, beyond, words, band):
+    data = network(s21=spoilt(at30=beyond, at101=beyond))
+    result = judged(data, **row, from_hz=band[0], to_hz=band[1], max=0.5)
+    assert result.verdict == "pass"
+    assert words in result.notes[0]
+    on_points = judged(data, **row, from_hz=10.31e9, to_hz=11e9, max=0.5, decision="simple")
+    assert (on_points.verdict, on_points.notes) == ("pass", ())
 
 
 def test_a_window_that_ends_between_points_is_not_shortened():
@@ -182,6 +187,8 @@ def test_excess_loss_needs_every_port(limit):
 def test_a_one_path_files_placeholders_are_not_readings(filler):
     data = network(s11=0.1, s21=0.9, s12=filler, s22=filler)
     unmeasured(check(data, "return_loss", path="2", min=20), "never driven")
+    data = network(s11=filler, s21=wave(F / 1e11), s12=filler, s22=filler)
+    unmeasured(check(data, "return_loss", min=20), "only one path")
 
 
 def test_a_models_perfect_match_passes_with_a_remark():
@@ -204,7 +211,31 @@ def test_directivity_against_a_dead_coupled_port():
 
 def test_gain_from_a_passive_part():
     unmeasured(check(network(s21=wave(-3)), "insertion_loss", max=0.5), "gain of 3 dB")
-    assert "negative by 0.3 dB" in judged(network(s21=wave(-0.3)), "insertion_loss", max=1).notes[0]
+    assert "by up to 0.3 dB" in judged(network(s21=wave(-0.3)), "insertion_loss", max=1).notes[0]
+    unmeasured(check(network(s21=wave(-0.8)), "insertion_loss", max=0.5), "gain of 0.8 dB")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_noisy_thru_has_neither_gain_nor_aliased_phase(seed):
+    f = np.linspace(10e9, 12e9, 4001)
+    noise = np.random.default_rng(seed).normal(0, 0.01, (2, len(f)))
+    data = network(f, s21=1 + noise[0] + 1j * noise[1])
+    assert check(data, "insertion_loss", max=0.5).verdict == "pass"
+    assert check(data, "group_delay", max=20e-9).verdict == "pass"
+
+
+@pytest.mark.parametrize("quantity", ["group_delay", "delay_distortion"])
+def test_angles_of_zero_give_a_delay_only_for_an_ideal_thru(quantity):
+    unmeasured(check(network(s21=wave(F / 1e11)), quantity, max=1e-9), "every angle is")
+    ideal = judged(network(s21=1), quantity, max=1e-9)
+    assert (ideal.verdict, ideal.checks[0].worst) == ("pass", 0)
+    assert "Every angle is exactly zero" in ideal.notes[0]
+
+
+def test_a_caution_names_every_row_that_it_concerns():
+    rows = spec(SpecRow("return_loss", min=20), SpecRow("vswr", max=1.2))
+    notes = judge(Measurement(network(s11=0, s21=0.9)), Part(), (), rows).notes
+    assert notes[0].startswith("Return loss, VSWR: S11 is zero throughout")
 
 
 @pytest.mark.parametrize("quantity", ["loss_stability", "phase_stability"])

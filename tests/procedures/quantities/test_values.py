@@ -43,6 +43,10 @@ def test_values_at_any_port_or_path(quantity, path, expected):
     assert found.worst == pytest.approx(expected, abs=1e-4)
 
 
+def test_excess_loss_of_a_two_port_is_its_insertion_loss():
+    assert check(network(s21=wave(0.3)), "excess_loss", max=1).worst == pytest.approx(0.3)
+
+
 def test_attenuation_is_loss_per_metre():
     found = check(network(s21=wave(3)), "attenuation", part=Part(length_m=1500), max=0.0024)
     assert (found.worst, found.unit, found.verdict) == (pytest.approx(0.002), "dB/m", "pass")
@@ -90,9 +94,26 @@ def test_a_window_counts_the_slope_and_the_smooth_curve_does_not():
     assert check(data, "coupling_variation", part=COUPLER, max=9).worst == pytest.approx(2)
 
 
-def test_a_bend_that_is_taken_out_is_reported():
-    result = judged(network(s21=wave(0.1 + ((F - 11e9) / 1e9) ** 2)), "ripple", max=0.1)
-    assert "bends by 1 dB" in result.notes[0]
+def test_a_bend_that_is_taken_out_is_reported_if_it_could_break_the_limit():
+    data = network(s21=wave(0.1 + ((F - 11e9) / 1e9) ** 2))
+    assert "bends by 1 dB" in judged(data, "ripple", max=0.1).notes[0]
+    assert not judged(data, "ripple", max=1.1, decision="simple").notes
+
+
+@pytest.mark.parametrize("length", [0.3, 10])
+@pytest.mark.parametrize("periods", [1, 1.5, 2, 3, 7])
+@pytest.mark.parametrize("phase", [0, 1.3, 2.9, 4.4])
+def test_the_slow_ripple_of_an_echo_in_lossy_guide(length, periods, phase):
+    guide, f = rectangular(7.112e-3, 3.556e-3), np.linspace(26.5e9, 40e9, 401)
+    beta = np.sqrt(f**2 - 21.077e9**2)
+    echo = 1 + 0.01 * np.exp(1j * (2 * np.pi * periods * beta / np.ptp(beta) + phase))
+    true = np.ptp(20 * np.log10(abs(echo)))
+    data = network(f, s21=np.exp(-length * guide.attenuation(f)) * echo)
+    if periods >= 1.5:
+        found = check(data, "ripple", part=Part(guide=guide), max=9)
+        assert found.worst == pytest.approx(true, rel=0.03 if periods >= 2 else 0.15)
+    result = judged(data, "ripple", max=0.8 * true, decision="simple")
+    assert result.verdict == "fail" or "bends by" in result.notes[0]
 
 
 @pytest.mark.parametrize("centre", [0, 0.1, 0.3, 0.5, 0.8, 1])
@@ -100,9 +121,9 @@ def test_a_bend_that_is_taken_out_is_reported():
 def test_a_lone_bump_is_ripple_or_else_is_reported_as_a_bend(centre, width):
     x = np.linspace(0, 1, 801)
     data = network(10e9 + 4e9 * x, s21=wave(0.5 + np.exp(-(((x - centre) / width) ** 2))))
-    result = judged(data, "ripple", max=9, decision="simple")
+    result = judged(data, "ripple", max=0.9, decision="simple")
     assert result.checks[0].worst < 1.3
-    assert result.checks[0].worst > 0.9 or "bends by" in result.notes[0]
+    assert result.verdict == "fail" or "bends by" in result.notes[0]
 
 
 def test_a_guides_own_wall_loss_draws_no_remark():
