@@ -32,9 +32,6 @@ def run(
     from hil.running.attendant import Attendant
     from hil.running.launch import Order, start
 
-    serial, operator, note = (
-        "" if text is None else str(text) for text in (serial, operator, note)
-    )
     order = Order(plan, bench, output, serial, operator, note, seed, part, calibration, force)
     return start(order, Attendant(yes=yes, quiet=True))
 

@@ -8,13 +8,12 @@ from hil import bundled, units
 from hil.boundary import concerning
 from hil.checks import Rule
 from hil.errors import InputError, suggest
-from hil.evaluation import judged
+from hil.evaluation import fitted, judged
 from hil.formats.spec_table import read_spec
 from hil.inputs.guide import parse_guide
 from hil.inputs.ports import checked_ports, parse_ports, ports_text
-from hil.record import Run, checked_label
-from hil.running.destination import refuse_taken
-from hil.storage.writing import write_run
+from hil.record import Run, checked_label, timestamp
+from hil.storage.destination import store_run
 from procedures.job import Part
 
 _RULES: dict[str, Rule] = {"guarded": "guarded", "simple": "simple"}
@@ -41,8 +40,10 @@ def rejudged(
     elif not setup.spec:
         raise InputError(f"{run.file} holds no spec to judge by. Name one with --spec.")
     if not len(run.network.frequency_hz):
-        raise InputError(f"{run.file} holds no data yet. Finish it with: hil resume {run.file}")
-    result = judged(replace(run, setup=setup))
+        raise InputError(f"{run.file} holds no data yet. {run.resume_hint}")
+    result = judged(replace(run, setup=setup, checked=timestamp()))
+    if run.fits and (setup.part != run.part or None in run.fits.values()):
+        result = fitted(result)  # for the part as now described, or to say again why one fails
     if ports is None and not setup.plan and run.network.ports > 2:
         assumed = f"Ports taken as {ports_text(setup.part.ports)}. If not so, give --ports."
         result = replace(result, notes=(assumed, *result.notes))
@@ -54,8 +55,9 @@ def stored(run: Run, output: Path | None, *, serial: str, force: bool) -> Run:
     run = replace(run, serial=checked_label("serial number", serial) or run.serial)
     if output is None:
         return run
-    refuse_taken(output, force=force)
-    write_run(run, output)
+    if run.status != "complete":
+        raise InputError(f"{run.file} is not finished, so it is not stored. {run.resume_hint}")
+    store_run(run, output, force=force)
     return replace(run, file=output)
 
 

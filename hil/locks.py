@@ -1,6 +1,7 @@
 """Locks that keep two runs on one computer off the same instrument or result file."""
 
 import hashlib
+import os
 import re
 import tempfile
 from collections.abc import Iterator
@@ -12,6 +13,10 @@ from filelock import FileLock, Timeout
 from hil.errors import BenchError, HilError, StorageError
 
 _LOOPBACK = ("localhost", "127.0.0.1", "[::1]")
+
+
+class OutputBusyError(StorageError):
+    """Another run is writing the file."""
 
 
 def instrument_key(address: str) -> str:
@@ -36,10 +41,10 @@ def instrument_lock(key: str, name: str) -> AbstractContextManager[None]:
 
 
 def output_lock(path: Path) -> AbstractContextManager[None]:
-    busy = StorageError(
+    busy = OutputBusyError(
         f"{path} is being written by another run. Wait for it, or use another name."
     )
-    return _held(f"output {path.resolve()}", busy)
+    return _held(f"output {os.path.normcase(os.path.realpath(path))}", busy)
 
 
 @contextmanager

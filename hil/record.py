@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from hil.checks import Check, Rule, Verdict
 from hil.errors import InputError
+from hil.files import shell_word
 from hil.jsonable import jsonable
 from instruments.traffic import Exchange
 from procedures.job import Part
@@ -52,6 +53,7 @@ class Setup:
     seed: int | None = None
     instruments: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by role
     versions: Mapping[str, str] = field(default_factory=dict)
+    forewarnings: tuple[str, ...] = ()  # the warnings that only foretold what the checks now show
     acquired: bool = False  # every reading has been taken
 
 
@@ -68,6 +70,7 @@ class Run:
     serial: str = ""
     operator: str = ""
     note: str = ""
+    checked: str = ""  # when `hil check` judged it, if it did; written like `started`
     error: str = ""  # why the run stopped
     file: Path | None = None
     measurement: Measurement = NO_DATA
@@ -103,8 +106,9 @@ class Run:
     @property
     def resume_hint(self) -> str:
         count = len(self.readings)
-        kept = "1 reading is" if count == 1 else f"{count} readings are"
-        return f"{kept} kept. Go on with: hil resume {self.file}"
+        kept = {0: "No reading was taken.", 1: "1 reading is kept."}.get(count)
+        kept = kept or f"{count} readings are kept."
+        return f"{kept} Go on with: hil resume {shell_word(self.file)}"
 
     def __repr__(self) -> str:
         marks = f"status={self.status!r}, verdict={self.verdict!r}, simulated={self.simulated}"
@@ -158,8 +162,9 @@ def timestamp() -> str:
     return datetime.now(UTC).isoformat(timespec="microseconds")
 
 
-def checked_label(what: str, text: str) -> str:
+def checked_label(what: str, given: object) -> str:
     """A serial number, a name or a note, as it is stored."""
+    text = "" if given is None else str(given)
     if len(text) > MAX_LABEL_CHARACTERS:
         raise InputError(
             f"The {what} is over {MAX_LABEL_CHARACTERS:,} characters long. Shorten it."

@@ -5,14 +5,13 @@ from pathlib import Path
 
 from hil.checks import Verdict
 from hil.errors import HilError
-from hil.files import refuse_existing
 from hil.formats.traces import read_trace
 from hil.inputs.ports import default_ports
 from hil.record import NO_DATA, Run, Setup, timestamp
-from hil.storage.journal import journal_path
-from hil.storage.opening import is_hdf5
+from hil.storage.destination import store_run
+from hil.storage.journal import has_journal
+from hil.storage.opening import RUN_SUFFIXES, is_hdf5
 from hil.storage.recovery import run_path, stored_run
-from hil.storage.writing import write_run
 from hil.version import __version__
 from procedures.job import Part
 from procedures.measurement import Measurement
@@ -20,7 +19,7 @@ from procedures.measurement import Measurement
 
 def read_source(reference: str | Path) -> Run:
     path = run_path(reference)
-    if path.suffix.lower() in (".h5", ".hdf5") or is_hdf5(path) or journal_path(path).is_file():
+    if path.suffix.lower() in RUN_SUFFIXES or is_hdf5(path) or has_journal(path):
         return load_run(path)
     return replace(_as_run(read_trace(path), path.name), file=path)
 
@@ -45,8 +44,7 @@ def load_run(path: Path) -> Run:
 
 def store_measurement(measurement: Measurement, path: Path, *, force: bool = False) -> None:
     """Write data from elsewhere as a run file."""
-    refuse_existing(path, force=force)
-    write_run(_as_run(measurement, path.stem), path)
+    store_run(_as_run(measurement, path.stem), path, force=force)
 
 
 def _as_run(measurement: Measurement, name: str) -> Run:

@@ -11,3 +11,6 @@ class Trace:
     value: Real
     uncertainty: Real  # expanded (k = 2); NaN where unknown
     unit: str
+    # The k = 2 interval, which is lopsided where a weak signal is shown in dB. NaN where unknown.
+    low: Real | None = None
+    high: Real | None = None

@@ -1,7 +1,9 @@
 """Runs on benches with faults injected by seed."""
 
+import io
 import json
 from collections import Counter
+from contextlib import redirect_stderr
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -65,7 +67,7 @@ def _run(folder: Path, family: dict[str, str], inject: list[Any], seed: int) -> 
 
     output = folder / "run.h5"
     output.unlink(missing_ok=True)
-    with mock.patch.object(simulation, "build_simulation", keeping), mock.patch("sys.stderr"):
+    with mock.patch.object(simulation, "build_simulation", keeping), redirect_stderr(io.StringIO()):
         try:
             return hil.run(
                 folder / "plan.yaml", folder / "bench.yaml", output=output, seed=seed

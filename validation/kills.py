@@ -1,8 +1,13 @@
 """Killing runs at random moments, and resuming them."""
 
+import io
 import multiprocessing
+import pkgutil
+import sys
 import time
 from collections import Counter
+from contextlib import redirect_stderr
+from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -11,12 +16,13 @@ from unittest import mock
 import numpy as np
 
 import hil
+import instruments
 from hil.running.session import LiveSession
 from hil.storage.journal import Journal, journal_path
 
 PLAN = """
 part: {guide: WR-28, length: 300 mm, simulate: wr28-section}
-sweep: {start: 27 GHz, stop: 40 GHz, points: %d}
+sweep: {start: 26.5 GHz, stop: 40 GHz, points: %d}
 calibration: trl
 measure: [insertion_loss, return_loss]
 spec: wr28-section
@@ -42,18 +48,28 @@ def _victim(plan: Path, bench: str, output: Path, pipe: Connection) -> None:
     with (
         mock.patch.object(LiveSession, "take", reporting),
         mock.patch("hil.running.runner.Journal", beginning),
-        mock.patch("sys.stderr"),
+        redirect_stderr(io.StringIO()),
     ):
         hil.run(plan, bench, output=output, seed=_SEED)
 
 
+@cache
+def _context() -> Any:
+    """Children with everything imported, so that they start fast and die at work."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    drivers = [each.name for each in pkgutil.walk_packages(instruments.__path__, "instruments.")]
+    late = ["running.launch", "running.simulated_part", "simulation", "cli.console"]
+    late += ["methods.vector", "methods.scalar"]
+    main = {"pytest"} & set(sys.modules)  # each child imports the main script again
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload([*drivers, *(f"hil.{n}" for n in late), "skrf", *main, __name__])
+    return context
+
+
 def _killed(plan: Path, bench: str, output: Path, after_s: float | None) -> tuple[list[str], float]:
     """The readings finished before the kill, and how long the run lived from its first write."""
-    context: Any = multiprocessing.get_context("spawn")
-    if "forkserver" in multiprocessing.get_all_start_methods():
-        context = multiprocessing.get_context("forkserver")
-        heavy = ["hil.running.launch", "hil.simulation", "hil.methods.vector", "skrf"]
-        context.set_forkserver_preload([*heavy, "hil.methods.scalar", __name__])
+    context = _context()
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_victim, args=(plan, bench, output, theirs))
     process.start()
@@ -78,10 +94,10 @@ def _outcome(output: Path, finished: list[str], whole: hil.Run) -> str:
     stored = hil.load(output)
     if not set(finished) <= {reading.key for reading in stored.readings}:
         return "lost"
-    with mock.patch("sys.stderr"):
+    with redirect_stderr(io.StringIO()):
         resumed = hil.resume(output)
     same = np.array_equal(resumed.network.s, whole.network.s, equal_nan=True)
-    if not same or resumed.verdict != whole.verdict:
+    if not same or resumed.checks != whole.checks:
         return "different"
     return "finished" if stored.status == "complete" else "resumed"
 
@@ -95,6 +111,10 @@ def study(folder: Path, kills: int) -> Counter[str]:
         plan.write_text(PLAN % points, encoding="utf-8")
         _, whole_s = _killed(plan, bench, folder / f"{bench}.h5", None)
         whole = hil.load(folder / f"{bench}.h5")
+        if any(check.worst is None for check in whole.checks):
+            raise RuntimeError(
+                f"{bench} leaves a check unmeasured, so its comparison shows nothing."
+            )
         for index in range(kills // len(BENCHES)):
             output = folder / f"{bench}-{index}.h5"
             finished, _ = _killed(plan, bench, output, random.uniform(0, whole_s))

@@ -23,11 +23,15 @@ def check(
         ),
     ] = None,
     ports: Annotated[
-        str | None, typer.Option(metavar="LIST", help="As in input=1,through=2,coupled=3.")
+        str | None, typer.Option(metavar="LIST", help="The ports' names, as in input=1,through=2.")
     ] = None,
     guide: Annotated[str | None, typer.Option(metavar="G", help="The guide, as in WR-90.")] = None,
-    length: Annotated[str | None, typer.Option(metavar="L", help="The length, as in 2m.")] = None,
-    decision: Annotated[str | None, typer.Option(metavar="RULE", help="guarded or simple.")] = None,
+    length: Annotated[
+        str | None, typer.Option(metavar="L", help="The part's length, as in 2m.")
+    ] = None,
+    decision: Annotated[
+        str | None, typer.Option(metavar="RULE", help="The decision rule: guarded or simple.")
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="RUN.h5", help="Store the result, for a report."),

@@ -19,12 +19,11 @@ def demo(
     from hil import bundled
     from hil.reporting.certificate import write_report
     from hil.running.attendant import Attendant
-    from hil.running.destination import free_name
     from hil.running.launch import Order, start
 
     plan, bench = bundled.names("plan")["demo"], bundled.names("bench")["sim-pna"]
     attendant = Attendant(yes=True)
-    run = start(Order(plan, bench, free_name(folder, "demo"), serial="DEMO-001"), attendant)
+    run = start(Order(plan, bench, f"{folder}/", serial="DEMO-001", stem="demo"), attendant)
     with attendant.working("Drawing the report"):
         page = write_report(run, None)
     if as_json:

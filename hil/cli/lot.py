@@ -14,7 +14,8 @@ def lot(
         Path | None, typer.Option("--csv", metavar="F.csv", help="Write a line per part.")
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw trends and overlays (png, svg, pdf).")
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw trends and overlays (.png, .svg, .pdf)."),
     ] = None,
     page: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="F.html", help="Write a lot report.")
@@ -22,15 +23,14 @@ def lot(
     force: ForceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Yield, failures by row, Cpk and trends of a folder of runs."""
-    from hil.files import refuse_existing
+    """Give the yield, failures by row, Cpk and trends of a folder of runs."""
     from hil.lots import outputs
     from hil.lots.lot import read_lot
     from hil.plots import style
     from hil.running.attendant import Attendant
 
     if table:
-        refuse_existing(table, force=force)
+        outputs.check_csv_destination(table, force=force)
     if plot:
         style.check_destination(plot, force=force)
     if page:
@@ -40,12 +40,6 @@ def lot(
     attendant = Attendant()
     with attendant.working("Reading"):
         found = read_lot(folder, attendant.progress)
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        outputs.show_lot(found, console())
-    for text in outputs.cautions(found):
-        warn(text)
     if table:
         outputs.write_csv(found, table)
     if plot:
@@ -54,5 +48,11 @@ def lot(
         style.save(figure(found), plot, force=force)
     if page:
         outputs.write_html(found, page)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        outputs.show_lot(found, console())
+    for text in outputs.cautions(found):
+        warn(text)
     for path in filter(None, (table, plot, page)):
         note(f"Wrote {path}")

@@ -25,8 +25,10 @@ from hil.cli import (
     start,
     tray,
 )
+from hil.cli.help import use_plain_help
 from hil.cli.output import note
-from hil.errors import HilError
+from hil.cli.spelling import SPELL
+from hil.errors import HilError, StorageError
 from hil.version import __version__
 
 _EXIT_CODES = (
@@ -80,6 +82,7 @@ for _command in (
     app.command(_command.__name__.rstrip("_"))(_command)
 for _name, _group in (("fit", fit.app), ("calibrate", calibrate.app), ("sim", sim.app)):
     app.add_typer(_group, name=_name)
+use_plain_help(app, fit.app, calibrate.app, sim.app)
 
 
 def invoke(arguments: Sequence[str]) -> int:
@@ -87,7 +90,7 @@ def invoke(arguments: Sequence[str]) -> int:
     try:
         typer.main.get_command(app).main(list(arguments), prog_name="hil")
     except SystemExit as stop:
-        # typer and rich exit 1 on a closed pipe, which here would mean that the part failed.
+        # typer exits 1 on a closed pipe, which here would mean that the part failed.
         closed = isinstance(stop.__context__, BrokenPipeError)
         return HilError.exit_code if closed else int(stop.code or 0)
     except Exception as error:
@@ -106,6 +109,9 @@ def _as_ours(error: Exception) -> HilError:
     except Exception:
         if os.environ.get("HIL_DEBUG"):
             raise
+        if isinstance(error, OSError) and error.strerror:
+            place = error.filename or "The output"
+            return StorageError(f"{place}: {error.strerror}. Check the path, and the disk.")
         # Python's own exit code for this would be 1, which here means that the part failed.
         return HilError(
             f"waveguide-hil itself failed ({error!r}). Readings already taken are kept. "
@@ -123,6 +129,6 @@ def _report(error: HilError) -> int:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks signs such as ≤
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELL)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(invoke(sys.argv[1:]))

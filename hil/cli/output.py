@@ -1,7 +1,10 @@
 """What every command shares: results on stdout, notes on stderr, and the --json flag."""
 
 import json
+import sys
+import textwrap
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,14 +17,35 @@ ForceFlag = Annotated[bool, typer.Option("--force", help="Replace an existing ou
 
 
 def console(*, stderr: bool = False) -> "Console":
-    """A console that never reads users' text as markup. Style with rich.text.Text."""
-    from rich.console import Console
+    from hil.cli.console import PlainConsole
 
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    return PlainConsole(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def note(text: str, style: str = "") -> None:
-    console(stderr=True).print(text, style=style, soft_wrap=True)
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def note(text: str, style: str = "", end: str = "\n") -> None:
+    """Sentences are wrapped for a terminal; a command to copy, or a log, keeps its line."""
+    out = console(stderr=True)
+    lines = [printable(line) for line in text.split("\n")]
+    if sys.stderr and sys.stderr.isatty() and "hil " not in text:
+        lines = [wrapped(line, out.width) for line in lines]
+    with suppress(OSError):  # a closed terminal must not stop a measurement
+        out.print("\n".join(lines), style=style, end=end, soft_wrap=True)
+
+
+def wrapped(text: str, width: int, indent: str = "", hanging: str = "") -> str:
+    return textwrap.fill(
+        text,
+        width,
+        initial_indent=indent,
+        subsequent_indent=hanging,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def warn(text: str) -> None:

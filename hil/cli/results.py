@@ -1,13 +1,14 @@
 """How the commands that give a run end: table or JSON, JUnit, and the exit code."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hil.cli.output import console, note, print_json
-from hil.errors import HilError, InputError
+from hil.errors import HilError, InputError, StorageError
 
 if TYPE_CHECKING:
     from hil.record import Run
@@ -43,30 +44,38 @@ def conclude(work: Callable[[], "Run"], *, as_json: bool, junit: Path | None = N
 
     if junit:
         _claim_junit(junit)
-        write_junit_error("hil", "The run did not end.", junit)
+        write_junit_error("The run did not end.", junit)
     try:
         run = work()
     except (HilError, KeyboardInterrupt) as stop:
         partial = getattr(stop, "run", None)
-        if junit and partial:
-            write_junit(partial, junit)
-        elif junit and str(stop):
-            write_junit_error("hil", str(stop), junit)
+        with suppress(StorageError):  # which must not hide why the run stopped
+            if junit and partial:
+                write_junit(partial, junit)
+            elif junit and str(stop):
+                write_junit_error(str(stop), junit)
         if partial and as_json:
             present(partial, as_json=True)
+        if isinstance(stop, KeyboardInterrupt):
+            note(str(stop) or "Interrupted. Nothing was stored.", "yellow")
         raise
-    present(run, as_json=as_json)
-    if junit:
-        write_junit(run, junit)
+    try:
+        present(run, as_json=as_json)
+    finally:  # CI wants its file even if nobody reads the table
+        if junit:
+            write_junit(run, junit)
     return run
 
 
 def _claim_junit(path: Path) -> None:
     """CI rewrites its JUnit file at every run, but no other kind of file may be lost so."""
-    if path.is_dir() or (path.exists() and path.suffix.lower() != ".xml"):
-        raise InputError(f"--junit: {path} exists and is no .xml file. Choose another name.")
-    if path.suffix.lower() in (".h5", ".hdf5", ".hdf"):
+    from hil.reporting.junit import is_replaceable
+    from hil.storage.opening import RUN_SUFFIXES
+
+    if path.suffix.lower() in RUN_SUFFIXES:
         raise InputError(f"--junit: {path} is a run's name. End the JUnit file's name in .xml.")
+    if not is_replaceable(path):
+        raise InputError(f"--junit: {path} exists and is no JUnit file. Choose another name.")
 
 
 def announce_stored(run: "Run") -> None:

@@ -1,6 +1,5 @@
 """`hil run` and `hil resume`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,12 +12,12 @@ def run(
     plan: results.PlanName,
     bench: results.BenchOption,
     output: Annotated[
-        Path | None,
+        str | None,
         typer.Option(
             "--output",
             "-o",
             metavar="RUN.h5",
-            help="Where to store it; by default a new file here.",
+            help="The file, or a folder for it; by default a new file here.",
         ),
     ] = None,
     serial: Annotated[str, typer.Option(metavar="S", help="The part's serial number.")] = "",

@@ -15,7 +15,7 @@ def init(
 ) -> None:
     """Write a working plan, bench and spec to edit."""
     from hil.bundled import DATA
-    from hil.files import replacing
+    from hil.files import replacing, shell_word
 
     copies = {folder / source.name: source for source in sorted((DATA / "starter").iterdir())}
     for path in copies:
@@ -27,17 +27,16 @@ def init(
     if as_json:
         print_json({"files": [str(path) for path in copies]})
     note(f"Wrote {', '.join(path.name for path in copies)} in {folder}. Try them:")
-    note(f"  hil run {_quoted(folder / 'plan.yaml')} --bench {_quoted(folder / 'bench.yaml')}")
-
-
-def _quoted(path: Path) -> str:
-    return f'"{path}"' if " " in str(path) else str(path)
+    plan, bench = (shell_word(folder / name) for name in ("plan.yaml", "bench.yaml"))
+    note(f"  hil run {plan} --bench {bench}")
 
 
 def list_(
     kind: Annotated[
         str | None,
-        typer.Argument(metavar="[KIND]", help="plans, benches, parts, specs, trunks, ..."),
+        typer.Argument(
+            metavar="KIND", help="plans, benches, parts, specs, trunks, instruments or quantities."
+        ),
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:

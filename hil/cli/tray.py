@@ -31,27 +31,31 @@ def tray(
     as_json: JsonFlag = False,
 ) -> None:
     """Calibrate once, then measure part after part by serial number."""
-    from hil.record import VERDICT_CODES
+    from hil.files import shell_word
     from hil.reporting.certificate import write_report
     from hil.running.attendant import Attendant
     from hil.running.launch import Order
-    from hil.running.tray import asked_serials, listed_serials, measure_tray
+    from hil.running.tray import asked_serials, exit_code, listed_serials, measure_tray
 
     attendant = Attendant(yes=yes)
-    listed = [*(serial or ()), *(listed_serials(serials) if serials else ())]
+    listed = listed_serials(serial or (), serials)
     order = Order(plan, bench, operator=operator, seed=seed, calibration=calibration)
     records = []
-    for run in measure_tray(order, folder, listed or asked_serials(attendant), attendant):
-        records.append(run.to_dict())
-        if not as_json:
-            results.present(run, as_json=False)
-        results.announce_stored(run)
-        if reports:
-            note(f"Report in {write_report(run, None)}")
+    try:
+        for run in measure_tray(order, folder, listed or asked_serials(attendant), attendant):
+            records.append(run.to_dict())
+            if not as_json:
+                results.present(run, as_json=False)
+            results.announce_stored(run)
+            if reports:
+                note(f"Report in {write_report(run, None)}")
+    except KeyboardInterrupt as stop:
+        note(str(stop) or "Interrupted.", "yellow")
+        raise
+    finally:
+        if as_json and records:
+            print_json({"runs": records})
     if not records:
         raise InputError("No serial number was given. Type them, or use --serial or --serials.")
-    if as_json:
-        print_json({"runs": records})
-    note(f"For the yield and the trends: hil lot {folder}", "dim")
-    latest = {record["serial"]: record["verdict"] for record in records}.values()
-    raise typer.Exit(next((VERDICT_CODES[v] for v in ("fail", "inconclusive") if v in latest), 0))
+    note(f"For the yield and the trends: hil lot {shell_word(folder)}", "dim")
+    raise typer.Exit(exit_code([(record["serial"], record["verdict"]) for record in records]))

@@ -12,20 +12,9 @@ import numpy as np
 
 from hil.errors import HilError, InputError
 from hil.lots.summaries import Requirement, Result, Summary, read_summary
+from hil.lots.units import Unit, unit_of
 from hil.storage.journal import SUFFIX
-
-_RUN_SUFFIXES = (".h5", ".hdf5", ".hdf")
-
-
-@dataclass(frozen=True)
-class Unit:
-    """One part. `runs` are its finished, judged runs, oldest first; the last one counts."""
-
-    runs: tuple[Summary, ...]
-
-    @property
-    def latest(self) -> Summary:
-        return self.runs[-1]
+from hil.storage.opening import RUN_SUFFIXES
 
 
 @dataclass(frozen=True)
@@ -48,11 +37,11 @@ class Lot:
 
     @property
     def simulated(self) -> bool:
-        return any(unit.latest.simulated for unit in self.units)
+        return any(run.simulated for unit in self.units for run in unit.runs)
 
     @cached_property
     def verdicts(self) -> Counter[str]:
-        return Counter(unit.latest.verdict for unit in self.units)
+        return Counter(unit.verdict for unit in self.units)
 
     @property
     def final_yield(self) -> float:
@@ -60,29 +49,38 @@ class Lot:
 
     @property
     def first_pass_yield(self) -> float:
-        return sum(unit.runs[0].verdict == "pass" for unit in self.units) / len(self.units)
+        return sum(unit.first_verdict == "pass" for unit in self.units) / len(self.units)
 
     @property
     def retests(self) -> int:
-        return sum(len(unit.runs) - 1 for unit in self.units)
+        return sum(unit.retests for unit in self.units)
 
     @cached_property
     def rows(self) -> list[RowStatistics]:
         grouped = defaultdict(list)
         for unit in self.units:
-            for result in unit.latest.results:
-                grouped[result.requirement].append((unit.latest, result))
+            for run, result in unit.counted:
+                grouped[result.requirement].append((run, result))
         return [_statistics(requirement, found) for requirement, found in grouped.items()]
 
     @property
     def warnings(self) -> list[str]:
         runs = [unit.latest for unit in self.units]
         found = []
-        if len({run.simulated for run in runs}) > 1:
+        if len({run.simulated for unit in self.units for run in unit.runs}) > 1:
             found.append("The folder mixes simulated and real runs. Keep them apart.")
         if any(len(row.results) < len(runs) for row in self.rows):
             found.append(
                 "Not all parts were judged by the same spec and sweep; see each row's count."
+            )
+        if combined := sum(unit.is_combined for unit in self.units):
+            found.append(
+                "Checks that a part's last run did not repeat count from its earlier runs "
+                f"(parts: {combined})."
+            )
+        if judged_again := sum(unit.tests < len(unit.runs) for unit in self.units):
+            found.append(
+                f"A run that was judged again counts as last judged (parts: {judged_again})."
             )
         if unnamed := sum(not run.serial for run in runs):
             found.append(f"Runs without a serial number count as a part each ({unnamed} here).")
@@ -105,8 +103,12 @@ class Lot:
                 for row in self.rows
             ],
             "units": [
-                {"serial": run.serial or None, "verdict": run.verdict, "file": str(run.file)}
-                for run in (unit.latest for unit in self.units)
+                {
+                    "serial": unit.latest.serial or None,
+                    "verdict": unit.verdict,
+                    "file": str(unit.latest.file),
+                }
+                for unit in self.units
             ],
             "skipped": [{"file": str(k), "reason": v} for k, v in self.skipped.items()],
             "unreadable": [{"file": str(k), "reason": v} for k, v in self.unreadable.items()],
@@ -118,9 +120,9 @@ def read_lot(folder: Path, progress: Callable[[float, float], None]) -> Lot:
     """All runs in `folder` and below it."""
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder. Name the folder that holds the runs.")
-    files = sorted(p for p in folder.rglob("*") if p.suffix.lower() in (*_RUN_SUFFIXES, SUFFIX))
+    files = sorted(p for p in folder.rglob("*") if p.suffix.lower() in (*RUN_SUFFIXES, SUFFIX))
     known: dict[str, Requirement] = {}
-    by_part: dict[object, dict[str, Summary]] = defaultdict(dict)
+    by_part: dict[object, list[Summary]] = defaultdict(list)
     skipped, unreadable = {}, {}
     for done, path in enumerate(files):
         progress(done, len(files))
@@ -134,13 +136,11 @@ def read_lot(folder: Path, progress: Callable[[float, float], None]) -> Lot:
         elif not run.verdict:
             skipped[path] = f"{path} has no spec and so no verdict; it does not count."
         else:
-            # Keyed by start too, so that a copy of a file is no retest.
-            by_part[run.serial.casefold() or (run.started,)][run.started] = run
+            by_part[run.serial.casefold() or (run.started,)].append(run)
     if not by_part:
         why = next(iter({**unreadable, **skipped}.values()), "Store runs there with hil tray.")
         raise InputError(f"{folder} holds no finished run with a verdict. {why}")
-    units = [Unit(tuple(run for _, run in sorted(runs.items()))) for runs in by_part.values()]
-    units.sort(key=lambda unit: unit.latest.started)
+    units = sorted(map(unit_of, by_part.values()), key=lambda unit: unit.latest.started)
     return Lot(folder, tuple(units), skipped, unreadable)
 
 

@@ -2,17 +2,20 @@
 
 import csv
 import math
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 from rich.console import Console
-from rich.text import Text
 
-from hil.files import replacing
+from hil.cli.output import printable
+from hil.errors import InputError
+from hil.files import refuse_existing, replacing
 from hil.formats.csv_text import safe_cell
+from hil.judging.wording import span_text
 from hil.lots.lot import Lot, RowStatistics
 from hil.reporting import phrases
-from hil.reporting.terminal import new_table, printable
+from hil.reporting.terminal import new_table
 
 _NAMED = 12  # parts named in the terminal
 
@@ -31,11 +34,27 @@ class Cells(NamedTuple):
 HEADERS = ("Check", "Limit", "Parts", "Fail", "Undecided", "Mean", "σ", "Cpk")
 
 
-def cells(row: RowStatistics) -> Cells:
+def row_names(lot: Lot) -> list[str]:
+    """Rows of the same name, from different specs or sweeps, are told apart."""
+    checks = [row.requirement.as_check() for row in lot.rows]
+    count = Counter(check.name for check in checks)
+    names = []
+    for check in checks:
+        span = span_text((check.from_hz or 0.0, check.to_hz or 0.0))
+        detail = f" [{span}, {phrases.limit_text(check)}]" if count[check.name] > 1 else ""
+        names.append(check.name + detail)
+    return names
+
+
+def table_rows(lot: Lot) -> list[Cells]:
+    return list(map(_cells, lot.rows, row_names(lot)))
+
+
+def _cells(row: RowStatistics, name: str) -> Cells:
     check = row.requirement.as_check()
     factor, _ = phrases.check_unit(check)
     return Cells(
-        printable(check.name),
+        printable(name),
         phrases.limit_text(check),
         str(len(row.results)),
         str(row.failures),
@@ -48,8 +67,18 @@ def cells(row: RowStatistics) -> Cells:
 
 def headline(lot: Lot) -> str:
     counts = ", ".join(f"{lot.verdicts[v]} {v}" for v in ("pass", "fail", "inconclusive"))
-    retests = f" Retests: {lot.retests}; first-pass yield {100 * lot.first_pass_yield:.1f} %."
+    retests = f" Retests: {lot.retests}; first-pass yield {percent(lot.first_pass_yield)}."
     return f"Parts: {len(lot.units)} ({counts}).{retests if lot.retests else ''}"
+
+
+def percent(share: float) -> str:
+    """Never 100.0 % if one part of thousands failed."""
+    return f"{100 * (share if share == 1 else min(share, 0.999)):.1f} %"
+
+
+def simulated_text(lot: Lot) -> str:
+    real = any(not run.simulated for unit in lot.units for run in unit.runs)
+    return "Not all of these parts are real." if real else "No real part was measured."
 
 
 def cautions(lot: Lot) -> list[str]:
@@ -58,30 +87,34 @@ def cautions(lot: Lot) -> list[str]:
 
 def show_lot(lot: Lot, out: Console) -> None:
     if lot.simulated:
-        out.print("SIMULATED DATA: not all of these parts are real.", style="magenta")
-    out.print(
-        Text.assemble((f"Yield {100 * lot.final_yield:.1f} %. ", "bold"), headline(lot)), "\n"
-    )
+        out.print(f"SIMULATED DATA. {simulated_text(lot)}", style="magenta")
+    out.print(f"Yield {percent(lot.final_yield)}", style="bold")
+    out.print(f"{headline(lot)}\n")
     table = new_table(*HEADERS, right=HEADERS[2:])
-    for row in lot.rows:
-        table.add_row(*cells(row), style="red" if row.failures else "")
+    for row, cells in zip(lot.rows, table_rows(lot), strict=True):
+        table.add_row(*cells, style="red" if row.failures else "")
     out.print(table)
     for verdict, title in (("fail", "Failed"), ("inconclusive", "Inconclusive")):
-        runs = [unit.latest for unit in lot.units if unit.latest.verdict == verdict]
-        if runs:
-            names = ", ".join(run.serial or run.file.name for run in runs[:_NAMED])
-            more = f" and {len(runs) - _NAMED} more" if len(runs) > _NAMED else ""
+        if labels := [unit.label for unit in lot.units if unit.verdict == verdict]:
+            names = ", ".join(labels[:_NAMED])
+            more = f" and {len(labels) - _NAMED} more" if len(labels) > _NAMED else ""
             out.print(f"\n{title}: {printable(names)}{more}")
+
+
+def check_csv_destination(path: Path, *, force: bool) -> None:
+    if path.suffix.lower() not in (".csv", ".txt"):
+        raise InputError(f"{path}: the table is a CSV file. End its name in .csv.")
+    refuse_existing(path, force=force)
 
 
 def write_csv(lot: Lot, path: Path) -> None:
     """A line per part, with the worst value, uncertainty, margin and verdict of each check."""
     requirements = [row.requirement for row in lot.rows]
     header = ["serial", "verdict", "started", "tests", "simulated", "file"]
-    for requirement in requirements:
+    for requirement, name in zip(requirements, row_names(lot), strict=True):
         unit = f" ({requirement.unit})" if requirement.unit else ""
-        header += [f"{requirement.name}{what}{unit}" for what in ("", " U", " margin")]
-        header.append(f"{requirement.name} verdict")
+        header += [f"{name}{what}{unit}" for what in ("", " U", " margin")]
+        header.append(f"{name} verdict")
     # The byte-order mark makes spreadsheets read it as UTF-8.
     with (
         replacing(path) as partial,
@@ -91,8 +124,8 @@ def write_csv(lot: Lot, path: Path) -> None:
         writer.writerow(map(safe_cell, header))
         for part in lot.units:
             run = part.latest
-            results = {result.requirement: result for result in run.results}
-            line: list[object] = [safe_cell(run.serial), run.verdict, run.started, len(part.runs)]
+            results = {result.requirement: result for _, result in part.counted}
+            line: list[object] = [safe_cell(run.serial), part.verdict, run.started, part.tests]
             line += [str(run.simulated).lower(), safe_cell(str(run.file.relative_to(lot.folder)))]
             for requirement in requirements:
                 result = results.get(requirement)
@@ -116,6 +149,19 @@ def write_html(lot: Lot, path: Path) -> None:
         headline=headline(lot),
         cautions=cautions(lot),
         headers=HEADERS,
-        rows=[cells(row) for row in lot.rows],
+        rows=table_rows(lot),
+        final_yield=percent(lot.final_yield),
+        simulated_text=simulated_text(lot),
+        facts=_facts(lot),
         plots=[inline_svg(figure) for figure in figures(lot)],
     )
+
+
+def _facts(lot: Lot) -> dict[str, str]:
+    runs = [run for unit in lot.units for run in unit.runs]
+    names = list(dict.fromkeys(run.name for run in runs))
+    times = [run.started for run in runs]
+    return {
+        "Tests": "; ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else ""),
+        "Period": " to ".join(dict.fromkeys(map(phrases.time_text, (min(times), max(times))))),
+    }

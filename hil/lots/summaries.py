@@ -11,8 +11,9 @@ from hil.checks import Check
 from hil.storage.opening import check_format, reading_errors
 from hil.storage.tables import TEXT
 
+_LABELS = ("name", "serial", "started", "checked", "status", "verdict")
 _LIMITS = ("min", "max", "min_end", "max_end", "from_hz", "to_hz", "window_hz")
-_TEXTS = ("name", "quantity", "unit", "trace")
+_TEXTS = ("name", "quantity", "unit", "trace", "path")
 _ROW = np.dtype(
     [(key, TEXT) for key in (*_TEXTS, "verdict", "bound")]
     + [(key, "f8") for key in (*_LIMITS, "worst", "uncertainty", "margin")]
@@ -28,6 +29,7 @@ class Requirement(NamedTuple):
     quantity: str
     unit: str
     trace: str
+    path: str
     min: float | None
     max: float | None
     min_end: float | None
@@ -35,6 +37,11 @@ class Requirement(NamedTuple):
     from_hz: float | None
     to_hz: float | None
     window_hz: float | None
+
+    @property
+    def subject(self) -> tuple[object, ...]:
+        """What the row is about, whatever its name and limits."""
+        return self.quantity, self.path, self.from_hz, self.to_hz, self.window_hz
 
     def as_check(self) -> Check:
         """For what words and draws limits."""
@@ -55,8 +62,10 @@ class Result(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Summary:
     file: Path
+    name: str
     serial: str
     started: str
+    checked: str
     status: str
     verdict: str  # empty without a spec
     simulated: bool
@@ -71,7 +80,7 @@ def read_summary(path: Path, known: dict[str, Requirement]) -> Summary:
             named = h5a.exists(file, b"format")
             version = _number(file, b"format_version") if named else 0
             check_format(path, named and _text(file, b"format"), version)
-            texts = [_text(file, key) for key in (b"serial", b"started", b"status", b"verdict")]
+            labels = {key: _text(file, key.encode()) for key in _LABELS}
             simulated = bool(_number(file, b"simulated"))
             dataset = h5d.open(file, b"checks")
             table = np.empty(dataset.shape, _ROW)
@@ -80,11 +89,11 @@ def read_summary(path: Path, known: dict[str, Requirement]) -> Summary:
         finally:
             file.close()
         results = tuple(_result(row, known) for row in table.tolist())
-        return Summary(path, texts[0], texts[1], texts[2], texts[3], simulated, results)
+        return Summary(path, **labels, simulated=simulated, results=results)
 
 
 def _result(row: tuple, known: dict[str, Requirement]) -> Result:
-    texts, (verdict, bound), limits = row[:4], row[4:6], row[6:-3]
+    texts, (verdict, bound), limits = row[:5], row[5:7], row[7:-3]
     key = repr((texts, limits))
     if key not in known:
         numbers = (None if np.isnan(limit) else limit for limit in limits)

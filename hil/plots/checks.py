@@ -29,7 +29,7 @@ _SOURCES = {
 
 def figure(run: Run, key: str, checks: Sequence[Check]) -> "Figure":
     """One of the run's traces with the checks on it, and beside it the worst place, enlarged."""
-    trace = run.quantities[key]
+    trace = judged_part(run.quantities[key], checks)
     located = [check for check in checks if check.at_hz is not None and check.margin is not None]
     drawing, panels = style.new_figure(1, 2 if located else 1, size_in=(8.0, 2.3))
     unit = check_unit(checks[0]) if checks else _own_unit(trace)
@@ -41,8 +41,34 @@ def figure(run: Run, key: str, checks: Sequence[Check]) -> "Figure":
     style.legend(panels[0])
     if located:
         panels[0].get_subplotspec().get_gridspec().set_width_ratios([2.2, 1])  # type: ignore[union-attr]
-        _zoom(panels[1], run, min(located, key=lambda check: check.margin or 0.0), unit)
+        worst = min(located, key=lambda check: (check.verdict == "pass", check.margin or 0.0))
+        _zoom(panels[1], run, worst, unit)
     return drawing
+
+
+def judged_part(trace: Trace, checks: Sequence[Check]) -> Trace:
+    """The trace over the checks' bands and a little beyond; the rest would set the scale."""
+    edges = [edge for check in checks for edge in (check.from_hz, check.to_hz) if edge is not None]
+    if not edges:
+        return trace
+    reach = 0.05 * (max(edges) - min(edges))
+    part = _within(trace, min(edges) - reach, max(edges) + reach)
+    return part if np.isfinite(part.value).sum() > 1 else trace
+
+
+def _within(trace: Trace, from_hz: float, to_hz: float) -> Trace:
+    f = trace.frequency_hz
+    return _at(trace, slice(np.searchsorted(f, from_hz), np.searchsorted(f, to_hz, "right")))
+
+
+def _at(trace: Trace, points: slice | np.ndarray) -> Trace:
+    """Some of the points, always with both ends of their interval."""
+    value, spread = trace.value[points], trace.uncertainty[points]
+    low, high = (
+        symmetric if end is None else np.where(np.isnan(end[points]), symmetric, end[points])
+        for end, symmetric in ((trace.low, value - spread), (trace.high, value + spread))
+    )
+    return Trace(trace.frequency_hz[points], value, spread, trace.unit, low, high)
 
 
 def _own_unit(trace: Trace) -> tuple[float, str]:
@@ -50,9 +76,15 @@ def _own_unit(trace: Trace) -> tuple[float, str]:
     return shown_unit(trace.unit, known.max(initial=0.0))
 
 
+def title(key: str) -> str:
+    """A quantity, or a trace such as `return_loss_S33`, in words."""
+    name = max((name for name in QUANTITIES if key.startswith(name)), key=len, default="")
+    words = (QUANTITIES[name].title if name else "") + key[len(name) :].replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
 def _label(name: str, unit: str) -> str:
-    title = QUANTITIES[name].title if name in QUANTITIES else name.replace("_", " ").capitalize()
-    return style.plain(f"{title} ({unit})" if unit else title)
+    return style.plain(f"{title(name)} ({unit})" if unit else title(name))
 
 
 def _zoom(axes: "Axes", run: Run, check: Check, unit: tuple[float, str]) -> None:
@@ -61,13 +93,16 @@ def _zoom(axes: "Axes", run: Run, check: Check, unit: tuple[float, str]) -> None
     source = next(filter(run.quantities.__contains__, (source, source.rpartition("_")[0])), "")
     of_source = check.quantity in _SOURCES and bool(source)
     trace = run.quantities[source if of_source else check.trace]
+    for band in run.network.bands:
+        if band[0] <= at_hz <= band[1]:
+            trace = _within(trace, *band)
     f = trace.frequency_hz
     step_hz = np.median(np.diff(f)) if len(f) > 1 else 0.0
     width = check.window_hz or step_hz * np.clip(len(f) / 20, *_ZOOM_STEPS)
-    near = slice(*np.searchsorted(f, [at_hz - width, at_hz + width]) + np.array([0, 1]))
-    # An error common to the window would dwarf the spread, which it does not affect.
-    spread = np.full(len(f[near]), np.nan) if of_source else trace.uncertainty[near]
-    _draw(axes, Trace(f[near], trace.value[near], spread, trace.unit), unit, run.network.bands)
+    near = _within(trace, at_hz - width, at_hz + width)
+    if of_source:  # an error common to the window would dwarf the spread, which it does not affect
+        near = Trace(near.frequency_hz, near.value, np.full_like(near.value, np.nan), near.unit)
+    _draw(axes, near, unit, ())
     axes.set_xlim(*axes.get_xlim())
     if of_source:
         axes.set_ylabel(_label(_SOURCES[check.quantity], unit[1]))
@@ -78,34 +113,42 @@ def _zoom(axes: "Axes", run: Run, check: Check, unit: tuple[float, str]) -> None
     if check.window_hz:
         edges = (at_hz + np.array([-0.5, 0.5]) * check.window_hz) / 1e9
         axes.axvspan(*edges, color=style.SERIES[4], alpha=0.15, linewidth=0)
-    title = "Worst window" if check.window_hz else "Around the worst point"
-    axes.set_title(title, size=8.5, color=style.INK, loc="right")
-    axes.locator_params(axis="x", nbins=4)
+    heading = "Worst window" if check.window_hz else "Around the worst point"
+    axes.set_title(heading, size=8.5, color=style.INK, loc="right")
+    axes.locator_params(axis="x", nbins=3)
+
+
+def drawn_lines(
+    trace: Trace, factor: float, bands: Sequence[tuple[float, float]], points: int = _POINTS
+) -> list[np.ndarray]:
+    """GHz, value, low and high, cut down to the extremes, with a break between bands."""
+    kept = _at(trace, style.extreme_indices(trace.value, points))
+    gaps = np.searchsorted(kept.frequency_hz, [start for start, _ in bands[1:]])
+    lines = np.array([kept.value, kept.low, kept.high], dtype=float) * factor
+    lines[0, ~np.isfinite(lines[0])] = np.nan
+    return [np.insert(line, gaps, np.nan) for line in (kept.frequency_hz / 1e9, *lines)]
 
 
 def _draw(
     axes: "Axes", trace: Trace, unit: tuple[float, str], bands: Sequence[tuple[float, float]]
 ) -> None:
-    """The trace, cut down to its extremes, with no line across a gap between bands."""
-    kept = style.extreme_indices(trace.value, _POINTS)
-    f = trace.frequency_hz[kept]
-    gaps = np.searchsorted(f, [start for start, _ in bands[1:]])
-    value, spread = trace.value[kept] * unit[0], trace.uncertainty[kept] * unit[0]
-    ghz, value, spread = (
-        np.insert(np.where(np.isfinite(each), each, np.nan), gaps, np.nan)
-        for each in (f / 1e9, value, spread)
-    )
-    marker = "." if len(f) < 40 else ""
+    ghz, value, low, high = drawn_lines(trace, unit[0], bands)
+    marker = "." if len(value) < 40 else ""
     axes.plot(ghz, value, color=style.DATA, linewidth=0.8, marker=marker, label="Measured")
-    if np.isfinite(spread).any() and np.nanmax(spread) > 0:
-        # Near a null the band is many times the trace's range, and must not set the scale.
-        reach = np.minimum(spread, 3 * np.nanmedian(spread))
-        low, high = np.nanmin(value - reach), np.nanmax(value + reach)
-        band = value - spread, value + spread
-        axes.fill_between(ghz, *band, color=style.DATA, alpha=0.18, lw=0, label="± U (k = 2)")
-        if high > low:
-            axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
     axes.set_xlabel("Frequency (GHz)")
+    known = np.isfinite(value) & (high > low)
+    if not known.any():
+        return
+    # An open end, as near a null, runs out of the picture and must not set the scale.
+    y, below, above = value[known], (value - low)[known], (high - value)[known]
+    reach = 2 * np.median(np.minimum(below, above))
+    bottom = min(np.nanmin(value), (y - np.minimum(below, reach)).min())
+    top = max(np.nanmax(value), (y + np.minimum(above, reach)).max())
+    if top > bottom and np.isfinite(top - bottom):
+        room = top - bottom
+        band = np.clip([low, high], bottom - 1e3 * room, top + 1e3 * room)
+        axes.fill_between(ghz, *band, color=style.DATA, alpha=0.18, lw=0, label="Interval (k = 2)")
+        axes.set_ylim(bottom - 0.05 * room, top + 0.05 * room)
 
 
 def draw_limits(axes: "Axes", checks: Sequence[Check], factor: float, *, fit: bool = True) -> None:

@@ -8,10 +8,10 @@ import numpy as np
 from hil.errors import HilError
 from hil.lots.lot import Lot, RowStatistics
 from hil.plots import style
-from hil.plots.checks import draw_limits
+from hil.plots.checks import draw_limits, drawn_lines, judged_part
 from hil.reporting.phrases import check_unit
 from hil.storage.opening import opened
-from hil.storage.reading import read_quantity
+from hil.storage.reading import read_bands, read_quantity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +59,8 @@ def _trend(axes: "Axes", row: RowStatistics) -> None:
     ):
         if limit is not None and end is None:
             axes.axhline(limit * factor, color=style.LIMIT, linewidth=1.2)
-    axes.locator_params(axis="x", integer=True)
+    axes.set_xlim(0.5, max(len(worst), 1) + 0.5)
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     axes.set(
         xlabel="Part, in order of test", ylabel=style.plain(f"Worst value ({unit or 'ratio'})")
     )
@@ -78,7 +79,9 @@ def _overlay(axes: "Axes", row: RowStatistics) -> None:
     for run, result in reversed(chosen):
         with suppress(HilError), opened(run.file) as file:  # a file may have gone since
             trace = read_quantity(file["quantities"][check.trace])
-            ghz, value = style.decimate(trace.frequency_hz / 1e9, trace.value * factor, 300)
+            ghz, value, *_ = drawn_lines(
+                judged_part(trace, [check]), factor, read_bands(file["network"]), 300
+            )
             colour = _COLOURS.get(result.verdict, _UNDECIDED)
             axes.plot(ghz, value, color=colour, linewidth=0.6, alpha=0.6)
     draw_limits(axes, [check], factor)

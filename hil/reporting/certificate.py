@@ -1,6 +1,6 @@
 """A run's report: one self-contained HTML file, to read on screen or to print and sign."""
 
-from datetime import datetime
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from hil.reporting.page import check_destination, inline_svg, write_page
 from hil.units import frequency_text
 
 MAX_PLOTS = 40
+_ROLES = {"vna": "Network analyzer", "sweeper": "Sweeper", "meter": "Power meter"}
 _RULES = {
     "guarded": (
         "Guarded acceptance, after ILAC-G8:09/2019 §4.2. A check passes only if the result lies "
@@ -41,6 +42,9 @@ def write_report(run: Run, path: Path | None, *, force: bool = False) -> Path:
         tally=phrases.tally(run),
         facts=_facts(run),
         rows=[(check, phrases.row(check)) for check in run.checks],
+        remarks=phrases.remarks(run),
+        warnings=phrases.warnings(run),
+        budgets=_budgets(run),
         plots=_plots(run),
         fits=_fits(run),
         bench=_bench(run),
@@ -51,14 +55,13 @@ def write_report(run: Run, path: Path | None, *, force: bool = False) -> Path:
 
 def _facts(run: Run) -> dict[str, str]:
     part = run.part
-    size = [part.guide.label if part.guide else "", f"{part.length_m:g} m" if part.length_m else ""]
+    size = [part.guide.label if part.guide else "", _length_text(part.length_m)]
     facts = {
         "Serial number": run.serial or "not given",
         "Part": ", ".join(filter(None, size)),
-        "Measured"
-        if run.setup.plan
-        else "Judged": f"{datetime.fromisoformat(run.started):%Y-%m-%d %H:%M} UTC",
-        "Operator": run.operator or "not given",
+        "Measured": run.setup.plan and phrases.time_text(run.started),
+        "Judged": run.checked and phrases.time_text(run.checked),
+        "Operator": run.operator,
         "Specification": Path(run.setup.spec_file).name,
         "Record": run.file.name if run.file else "",
         "Note": run.note,
@@ -66,15 +69,36 @@ def _facts(run: Run) -> dict[str, str]:
     return {label: text for label, text in facts.items() if text}
 
 
+def _length_text(length_m: float | None) -> str:
+    if not length_m:
+        return ""
+    return f"{length_m * 1e3:g} mm" if length_m < 1 else f"{length_m:g} m"
+
+
+def _budgets(run: Run) -> list[tuple[str, str]]:
+    """The checks' names and their largest contributors; checks with the same ones share a line."""
+    named: dict[str, list[str]] = {}
+    for check in run.checks:
+        terms: Any = check.budget[:4]
+        shares = [
+            f"{t['name']} {100 * t['share']:.0f}\u00a0%" for t in terms if t["share"] >= 0.005
+        ]
+        if shares:
+            named.setdefault(", ".join(shares), []).append(check.name)
+    return [("; ".join(names), text) for text, names in named.items()]
+
+
 def _plots(run: Run) -> list[dict[str, Any]]:
-    """The traces with checks, those that do not pass first; without a spec, all traces."""
-    ranked = sorted(run.checks, key=lambda check: check.verdict == "pass")
+    """The traces with checks, the failing ones first; without a spec, all traces."""
+    ranked = sorted(run.checks, key=lambda c: (c.verdict != "fail", c.verdict == "pass"))
     keys = dict.fromkeys(check.trace for check in ranked) or run.quantities
     drawn = [k for k in keys if k in run.quantities and np.isfinite(run.quantities[k].value).any()]
     plots = []
     for key in drawn[:MAX_PLOTS]:
         checks = [check for check in run.checks if check.trace == key]
-        title = "; ".join(check.name for check in checks) or key.replace("_", " ").capitalize()
+        title = "; ".join(check.name for check in checks) or check_plots.title(key)
+        if len(checks) > 3:
+            title = f"{check_plots.title(key)}: {len(checks)} checks"
         plots.append({"title": title, "svg": inline_svg(check_plots.figure(run, key, checks))})
     if len(drawn) > MAX_PLOTS:
         plots.append(
@@ -106,15 +130,31 @@ def _bench(run: Run) -> dict[str, str]:
         serial = entry["serial"] and f"serial number {entry['serial']}"
         firmware = entry["firmware"] and f"firmware {entry['firmware']}"
         parts = (f"{entry['vendor']} {entry['model']}", serial, firmware)
-        label = "Network analyzer" if role == "vna" else role.capitalize()
+        label = _ROLES.get(role, f"Meter '{role}'")
         facts[label] = ", ".join(filter(None, parts))
     if len(f := network.frequency_hz):
         spans = "; ".join(map(span_text, network.bands or [(f[0], f[-1])]))
         kind = ", magnitude only" if network.magnitude_only else ""
         facts["Sweep"] = f"{spans}, {len(f):,} points{_settings(run)}{kind}"
-    facts["Ports"] = ", ".join(f"{number} {name}" for name, number in run.part.ports.items())
-    facts["Calibration"] = calibration.summary["description"] if calibration else "not stated"
+    facts["Repeated sweeps"] = _repeats(list(run.measurement.repeats))
+    ports = [f"{number} {name}" for name, number in run.part.ports.items()]
+    unnamed = f"; {run.part.port_count} in all" if run.part.port_count > len(ports) else ""
+    facts["Ports"] = ", ".join(ports) + unnamed
+    facts["Calibration"] = _calibration(calibration.summary) if calibration else "not stated"
     return {label: text for label, text in facts.items() if text}
+
+
+def _repeats(labels: list[str]) -> str:
+    if len(labels) > 8:
+        return f"{len(labels)}, from {labels[0]} to {labels[-1]}"
+    return ", ".join(labels)
+
+
+def _calibration(summary: Mapping[str, Any]) -> str:
+    text = summary["description"]
+    if summary.get("created"):
+        text += f"; made {phrases.time_text(summary['created'])}"
+    return text[:1].upper() + text[1:]
 
 
 def _settings(run: Run) -> str:

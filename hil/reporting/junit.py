@@ -1,5 +1,6 @@
 """A run as JUnit XML: a test case per spec row. Only a pass is green."""
 
+import os
 import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -30,15 +31,27 @@ def write_junit(run: Run, path: Path) -> None:
         case = SubElement(suite, "testcase", classname=run.name, name="measurement")
         if run.status != "complete":
             SubElement(case, "error", type=run.status, message=run.error or phrases.tally(run))
+    if run.warnings:
+        SubElement(suite, "system-err").text = "\n".join(run.warnings)
     _write(suite, path)
 
 
-def write_junit_error(name: str, message: str, path: Path) -> None:
+def write_junit_error(message: str, path: Path) -> None:
     """For a run that gave no record, so that CI never reads an earlier run's file."""
-    suite = Element("testsuite", name=name)
-    case = SubElement(suite, "testcase", classname=name, name="measurement")
+    suite = Element("testsuite", name="hil")
+    case = SubElement(suite, "testcase", classname="hil", name="measurement")
     SubElement(case, "error", type="error", message=message)
     _write(suite, path)
+
+
+def is_replaceable(path: Path) -> bool:
+    """True if there is nothing at `path` but an earlier JUnit file, of this or another tool."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(2000)
+    except OSError:
+        return not os.path.exists(path)
+    return not start or b"<testsuite" in start
 
 
 def _write(suite: Element, path: Path) -> None:

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 from hil.checks import Check, CheckVerdict
 from hil.judging.wording import span_text
@@ -53,14 +54,16 @@ def row(check: Check) -> Row:
     if check.quoted is not None:
         decimals = _decimals(check, factor)
         worst = f"{check.quoted * factor:.{decimals}f}"
-        if check.bound:
-            worst = f"{check.bound} {worst}"
+        if check.bound:  # rounded outwards, so that it stays true
+            outwards = math.floor if check.bound == "at least" else math.ceil
+            bound = outwards(round(check.quoted * factor * 10**decimals, 6)) / 10**decimals
+            worst, check = f"{check.bound} {bound:.{decimals}f}", _with_bound(check, bound / factor)
         elif check.uncertainty:
             worst += f" ± {check.uncertainty * factor:.{decimals}f}"
         worst = f"{worst} {unit}".strip()
         if (room := _shown_margin(check)) is not None:
             margin = f"{room * factor:+.{decimals}f}"
-    remarks = (check.reason, check.advice, check.read_as)
+    remarks = (check.reason, check.advice, check.read_as and f"{check.read_as.rstrip('.')}.")
     return Row(
         name=check.name,
         band=_band(check),
@@ -72,6 +75,10 @@ def row(check: Check) -> Row:
         verdict=CHECK_LABELS[check.verdict],
         remarks=tuple(filter(None, remarks)),
     )
+
+
+def _with_bound(check: Check, bound: float) -> Check:
+    return replace(check, low=bound) if check.bound == "at least" else replace(check, high=bound)
 
 
 def _shown_margin(check: Check) -> float | None:
@@ -93,13 +100,14 @@ def _percent(probability: float | None) -> str:
 
 
 def _decimals(check: Check, factor: float) -> int:
-    """Two digits of the uncertainty, or four of the value; and enough to show the margin."""
+    """Two digits of the uncertainty, or a few of the value; and enough to show the margin."""
     if check.uncertainty and not check.bound:
         decimals = 1 - _exponent(check.uncertainty * factor)
     else:
-        decimals = 3 - _exponent((check.quoted or 1) * factor)
-    if check.margin:
-        decimals = max(decimals, -_exponent(check.margin * factor))
+        digits = {"at most": 2, "at least": 3}.get(check.bound, 4)
+        decimals = digits - 1 - _exponent((check.quoted or 1) * factor)
+    if margin := _shown_margin(check):
+        decimals = max(decimals, -_exponent(margin * factor))
     return min(max(decimals, 0), 6)
 
 
@@ -126,15 +134,21 @@ def _band(check: Check) -> str:
         return f"{passed} of {len(check.channels)} channels pass{needed}"
     if check.from_hz is None or check.to_hz is None:
         return ""
-    return span_text((check.from_hz, check.to_hz))
+    span = span_text((check.from_hz, check.to_hz))
+    return "" if check.name.endswith(span) else span
 
 
 def sentence(check: Check) -> str:
     """A check on one line, for a test's message."""
     cells = row(check)
     found = f"worst {cells.worst} at {cells.at}, " if cells.worst else ""
-    summary = f"{cells.name}: {cells.verdict}; {found}limit {cells.limit} ({cells.band})."
+    band = f" ({cells.band})" if cells.band else ""
+    summary = f"{cells.name}: {cells.verdict}; {found}limit {cells.limit}{band}."
     return " ".join((summary, *cells.remarks))
+
+
+def time_text(timestamp: str) -> str:
+    return f"{datetime.fromisoformat(timestamp):%Y-%m-%d %H:%M} UTC"
 
 
 def verdict_word(run: Run) -> str:
@@ -157,6 +171,20 @@ def tally(run: Run) -> str:
         parts = ", ".join(f"{counts[kind]} {CHECK_LABELS[kind].lower()}" for kind in kinds)
         text = f"Checks: {parts}."
     return text if run.status == "complete" else f"The run is not finished. {text}"
+
+
+def warnings(run: Run) -> list[str]:
+    """The warnings that still matter once there are checks to read."""
+    return [text for text in run.warnings if not (run.checks and text in run.setup.forewarnings)]
+
+
+def remarks(run: Run) -> list[tuple[str, str]]:
+    """The checks' names and what is to be said of them; checks with the same remark share it."""
+    named: dict[str, list[str]] = {}
+    for check in run.checks:
+        if text := " ".join(row(check).remarks):
+            named.setdefault(text, []).append(check.name)
+    return [("; ".join(names), text) for text, names in named.items()]
 
 
 def rules(run: Run) -> list[str]:

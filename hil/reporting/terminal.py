@@ -3,21 +3,16 @@
 import numpy as np
 from rich import box
 from rich.console import Console
-from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from hil.cli.output import printable, wrapped
 from hil.record import Run
 from hil.reporting import phrases
 
 STYLES = {"pass": "green", "fail": "bold red"}  # anything else is yellow
 _BANNERS = {"PASS": "on green", "FAIL": "on red", "MEASURED": "on blue"}
 _WIDE = 110  # columns from which the band and the frequency get columns of their own
-
-
-def printable(text: str) -> str:
-    """Users' text without the control characters that a terminal would obey."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def new_table(*headers: str, right: tuple[str, ...] = ()) -> Table:
@@ -35,16 +30,17 @@ def show_run(run: Run, out: Console) -> None:
     if run.checks or run.quantities:
         out.print()
         out.print(_checks(run, out.width >= _WIDE) if run.checks else _quantities(run))
-    remarks = [f"{c.name}: {text}" for c in run.checks for text in phrases.row(c).remarks]
+    remarks = [f"{names}: {text}" for names, text in phrases.remarks(run)]
     _section(out, "Remarks", [*remarks, *run.notes])
     for name, findings in phrases.fit_findings(run).items():
         _section(out, f"{name.capitalize()} fit", findings)
-    _section(out, "Warnings", [*run.warnings, *filter(None, [run.error])], "yellow")
+    _section(out, "Warnings", phrases.warnings(run), "yellow")
+    _section(out, "Error", [run.error] if run.error else [], "red")
     word = phrases.verdict_word(run)
     banner = Text(f" {word} ", style=f"bold white {_BANNERS.get(word, 'on dark_orange3')}")
     rules = phrases.rules(run)
     rule = f" Rule: {' and '.join(rules)}." if rules else ""
-    spread = " ± is k = 2." if any(check.uncertainty for check in run.checks) else ""
+    spread = " ± is k = 2." if any(c.uncertainty and not c.bound for c in run.checks) else ""
     out.print()
     out.print(Text.assemble(banner, " ", phrases.tally(run), (rule + spread, "dim")))
 
@@ -83,4 +79,4 @@ def _section(out: Console, title: str, lines: list[str], style: str = "") -> Non
     if lines:
         out.print(f"\n{title}", style=f"bold {style}")
     for line in lines:
-        out.print(Padding(Text(printable(line), style), (0, 0, 0, 2), expand=False))
+        out.print(wrapped(printable(line), out.width, "  ", "    "), style=style, soft_wrap=True)

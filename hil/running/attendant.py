@@ -22,7 +22,9 @@ class Attendant:
         quiet: bool = False,
         terminal: Callable[[], AbstractContextManager[object]] = nullcontext,
     ) -> None:
-        self.yes = yes
+        self.unseen = 0  # prompts that `yes` has answered since a person last did
+        self._yes = yes
+        self._warned: set[str] = set()
         self._quiet = quiet
         self._terminal = terminal
         self._bar: Progress | None = None
@@ -33,14 +35,18 @@ class Attendant:
                 note(text, "dim")
 
     def warn(self, text: str) -> None:
-        with self._paused():
-            warn(text)
+        """Each warning once: a tray would repeat it for every part."""
+        if text not in self._warned:
+            self._warned.add(text)
+            with self._paused():
+                warn(text)
 
     def confirm(self, instruction: str) -> None:
         """Wait until the operator says that it is done."""
-        if self.yes:
+        if self._yes:
+            self.unseen += 1
             self.tell(instruction)
-        elif self.ask(f"{instruction}\nPress Enter when done (Ctrl-C stops): ") is None:
+        elif self.ask(f"{instruction}\nPress Enter when done (Ctrl-C stops):") is None:
             raise InputError(
                 "Nobody can answer the prompt, as the input is closed. Run this in a terminal, or "
                 "pass --yes if the connection is made already."
@@ -48,15 +54,16 @@ class Attendant:
 
     def ask(self, question: str) -> str | None:
         """A line of input, or None if there is no more."""
+        self.unseen, answer = 0, ""
         with self._paused(), self._terminal():
             _drop_typed_ahead()
-            console(stderr=True).print(question, style="bold cyan", end="", soft_wrap=True)
+            note(question, "bold cyan", end=" ")
             try:
-                answer = sys.stdin.readline()
-            except (OSError, ValueError, AttributeError):
-                answer = ""
-            if not answer or not sys.stdin.isatty():
-                note("")
+                with suppress(OSError, ValueError, AttributeError):  # closed, or not there at all
+                    answer = sys.stdin.readline()
+            finally:
+                if not answer or not sys.stdin.isatty():
+                    note("")
         return answer.strip() if answer else None
 
     @contextmanager

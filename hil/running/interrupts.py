@@ -32,6 +32,12 @@ def _on_signal(*_: object) -> None:
         raise KeyboardInterrupt
 
 
+def stop_if_asked() -> None:
+    """Python drops an exception that is raised inside a finaliser, so raise a lost one again."""
+    if _in_main_thread() and _state.pending:
+        raise KeyboardInterrupt
+
+
 @contextmanager
 def interruptible() -> Iterator[None]:
     """Inside, the first stop signal of any kind raises KeyboardInterrupt."""

@@ -1,5 +1,6 @@
 """Starting a run, and going on with an unfinished one."""
 
+import os
 import platform
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -15,13 +16,12 @@ from hil.errors import InputError
 from hil.formats.spec_table import read_spec
 from hil.inputs.bench import MAX_SEED, Bench, load_bench
 from hil.inputs.plan import Plan, load_plan
-from hil.locks import output_lock
 from hil.record import Run, Setup, checked_label, timestamp
 from hil.running.attendant import Attendant
-from hil.running.destination import free_name, refuse_taken
-from hil.running.preparation import prepare, prepare_again
+from hil.running.preparation import Prepared, prepare, prepare_again
 from hil.running.runner import carry_out
 from hil.spec import Spec
+from hil.storage.destination import claimed, claimed_in, held
 from hil.storage.recovery import run_path, stored_run
 from hil.version import __version__
 
@@ -34,14 +34,16 @@ class Order:
 
     plan: Reference
     bench: Reference
-    output: Reference | None = None  # a file, or a folder that exists
-    serial: str = ""
-    operator: str = ""
-    note: str = ""
+    output: Reference | None = None  # a file; or a folder, which exists or ends in a slash
+    serial: str | None = None
+    operator: str | None = None
+    note: str | None = None
     seed: int | None = None
     part: Reference | None = None
     calibration: Reference | None = None
     force: bool = False
+    stem: str = ""  # of the file in a folder; by default the serial number, or the plan and time
+    previous: Run | None = None  # the part before this one in a tray
 
 
 def start(order: Order, attendant: Attendant) -> Run:
@@ -62,18 +64,28 @@ def start(order: Order, attendant: Attendant) -> Run:
         operator=checked_label("operator", order.operator),
         note=checked_label("note", order.note),
     )
-    output = Path(order.output or "").expanduser()
-    if output.is_dir():
-        output = free_name(output, run.serial or f"{plan.name[:32]}-{datetime.now():%Y%m%d-%H%M%S}")
-    with output_lock(output):
-        refuse_taken(output, force=order.force)
-        return carry_out(replace(run, file=output), output, prepared, attendant)
+    given = str(order.output or ".")
+    path = Path(given).expanduser()
+    if os.path.isdir(path) or given.endswith(("/", os.sep)):
+        dated = f"{plan.name[:32]}-{datetime.now():%Y%m%d-%H%M%S}"
+        claim = claimed_in(path, order.stem or run.serial or dated)
+    else:
+        _refuse_own_calibration(path, prepared)
+        claim = claimed(path, force=order.force)
+    with claim as output:
+        return carry_out(replace(run, file=output), output, prepared, attendant, order.previous)
+
+
+def _refuse_own_calibration(output: Path, prepared: Prepared) -> None:
+    saved = prepared.calibration_file
+    if saved and os.path.exists(output) and saved.samefile(output):
+        raise InputError(f"{output} is the calibration that this run uses. Choose another name.")
 
 
 def resume(reference: Reference, attendant: Attendant) -> Run:
     """Go on from the last finished reading. A finished run comes back as it is."""
     output = run_path(reference)
-    with output_lock(output):
+    with held(output):
         run = stored_run(output)
         if run.status == "complete":
             attendant.tell(f"{output} is complete already.")
@@ -84,7 +96,7 @@ def resume(reference: Reference, attendant: Attendant) -> Run:
                 f"{output}: the saved calibration has changed since the run began. Put the old "
                 "file back, or measure the part again."
             )
-        attendant.tell(f"Going on from {len(run.readings)} stored readings.")
+        attendant.tell(f"Going on with {output}. Readings stored: {len(run.readings)}.")
         return carry_out(replace(run, error=""), output, prepared, attendant)
 
 
@@ -99,7 +111,7 @@ def plan_spec(plan: Plan) -> Spec | None:
 def _setup(order: Order, plan: Plan, bench: Bench, spec: Spec | None) -> Setup:
     seed = bench.seed if order.seed is None else order.seed
     if not isinstance(seed, int | np.integer) or not 0 <= seed <= MAX_SEED:
-        raise InputError(f"The seed {seed!r} is not a whole number from 0 to {MAX_SEED}.")
+        raise InputError(f"The seed {seed!r} cannot be used. Give a whole number, 0 to 2^63 - 1.")
     if order.part and not bench.simulated:
         raise InputError(f"--part is for a simulated bench, and {bench.path} is real. Cut it.")
     return Setup(

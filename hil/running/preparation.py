@@ -25,7 +25,8 @@ class Prepared:
     spec: Spec | None
     job: Job
     method: Method
-    calibration_sha256: str  # of the saved calibration, if one is used
+    calibration_file: Path | None  # a saved calibration, if one is used
+    calibration_sha256: str
 
 
 def prepare(plan: Plan, bench: Bench, spec: Spec | None, calibration_file: str = "") -> Prepared:
@@ -38,11 +39,11 @@ def prepare(plan: Plan, bench: Bench, spec: Spec | None, calibration_file: str =
         )
     with translated(plan.path):
         method = _method(job, choice, bench, plan.path.parent)
-    digest = ""
-    if choice.file:
-        with (plan.path.parent / choice.file.expanduser()).open("rb") as file:
+    saved, digest = choice.file and plan.path.parent / choice.file.expanduser(), ""
+    if saved:
+        with saved.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-    return Prepared(plan, bench, spec, job, method, digest)
+    return Prepared(plan, bench, spec, job, method, saved, digest)
 
 
 def prepare_again(setup: Setup) -> Prepared:

@@ -1,6 +1,6 @@
 """Taking a run from wherever it stands to a stored result."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +14,16 @@ from hil.running.attendant import Attendant
 from hil.running.interrupts import interruptible, shielded
 from hil.running.preparation import Prepared
 from hil.running.session import LiveSession
+from hil.running.swaps import with_swap_checked
 from hil.station import open_station
-from hil.storage.journal import Journal, journal_path
+from hil.storage.journal import Journal, drop_journal
+from hil.storage.recovery import stored_status
 from hil.storage.writing import write_run
+from procedures.session import Reading
 
-# Past this many stored values, a stopped run stays a journal, so that stopping stays prompt.
-_PROMPT_VALUES = 1_000_000
+# Past any of these, an interrupted run stays a journal, as storing it would take over a second.
+_PROMPT_READINGS, _PROMPT_EXCHANGES, _PROMPT_VALUES = 150, 50_000, 500_000
+_PROMPT_STANDARD_VALUES = 50_000  # solving a calibration is slow
 _LONG_PAUSE_S = 3600.0
 
 
@@ -27,11 +31,13 @@ class Interrupted(KeyboardInterrupt):
     """Ctrl-C or SIGTERM stopped a run. `run` holds what was measured."""
 
     def __init__(self, run: Run) -> None:
-        super().__init__(run.resume_hint)
+        super().__init__(f"Interrupted. {run.resume_hint}")
         self.run = run
 
 
-def carry_out(run: Run, output: Path, prepared: Prepared, attendant: Attendant) -> Run:
+def carry_out(
+    run: Run, output: Path, prepared: Prepared, attendant: Attendant, previous: Run | None = None
+) -> Run:
     """The finished run. If it stops half way, what was measured is stored and is the `run`
     attribute of the exception."""
     progress = _Progress(run)
@@ -40,16 +46,16 @@ def carry_out(run: Run, output: Path, prepared: Prepared, attendant: Attendant) 
             if not run.setup.acquired:
                 _acquire(progress, output, prepared, attendant)
             with attendant.working("Judging"):
-                run = fitted(judged(assembled(replace(progress.run, status="complete"), prepared)))
+                run = assembled(replace(progress.run, status="complete"), prepared)
+                run = fitted(judged(with_swap_checked(run, previous)))
                 with shielded():
                     write_run(run, output)
                     progress.stored = run
-                    _drop_journal(output)
+                    drop_journal(output)
         except KeyboardInterrupt:
             if progress.stored:
                 return progress.stored
             if kept := _keep(replace(progress.run, status="interrupted"), progress, prepared):
-                attendant.warn(f"Interrupted. {kept.resume_hint}")
                 raise Interrupted(kept) from None
             raise
         except HilError as error:
@@ -94,13 +100,13 @@ def _acquire(progress: _Progress, output: Path, prepared: Prepared, attendant: A
         instruments = station.describe()
         _refuse_other_instruments(run, instruments)
         warnings += method.check(station.instruments)
-        if prepared.spec:
-            warnings += forewarn(prepared.spec, job, method.forecast, run.setup.decision)
-        setup = replace(run.setup, instruments=instruments)
+        spec, decision = prepared.spec, run.setup.decision
+        foretold = tuple(forewarn(spec, job, method.forecast, decision) if spec else ())
+        setup = replace(run.setup, instruments=instruments, forewarnings=foretold)
         run = replace(run, setup=setup, simulated=station.simulated)
         with shielded():
             progress.session = session = LiveSession(run, station, Journal(output, run), attendant)
-        for text in warnings:
+        for text in (*warnings, *foretold):
             session.warn(text)
         with attendant.working("Measuring"):
             method.acquire(session, station.instruments)
@@ -135,21 +141,31 @@ def _keep(
     assert output is not None
     if not progress.session and not run.setup.acquired:
         return None  # nothing has changed on the disk
+    run = replace(run, verdict="inconclusive" if run.setup.spec else None)
     with suppress(KeyboardInterrupt), shielded():
-        if not run.readings and (isinstance(error, InputError) or output.exists()):
-            _drop_journal(output)
+        # A finished result that --force would replace gives way only to a finished one.
+        replaces = stored_status(output) == "complete"
+        if not run.readings and (replaces or isinstance(error, InputError)):
+            drop_journal(output)
             return None
-        values = sum(array.size for r in run.readings for array in r.sample.values.values())
-        if isinstance(error, StorageError) or (not error and values > _PROMPT_VALUES):
+        if replaces or isinstance(error, StorageError) or not (error or _is_quick_to_store(run)):
             return run
         with suppress(HilError):  # the raw readings are worth storing even so
             run = judged(assembled(run, prepared))
         with suppress(StorageError):  # the journal has them then
             write_run(run, output)
-            _drop_journal(output)
+            drop_journal(output)
     return run
 
 
-def _drop_journal(output: Path) -> None:
-    with suppress(OSError):  # a journal beside its finished run is ignored
-        journal_path(output).unlink()
+def _is_quick_to_store(run: Run) -> bool:
+    def values(readings: Iterable[Reading]) -> int:
+        return sum(array.size for reading in readings for array in reading.sample.values.values())
+
+    standards = (reading for reading in run.readings if reading.connection.kind != "part")
+    return (
+        len(run.readings) <= _PROMPT_READINGS
+        and len(run.log) <= _PROMPT_EXCHANGES
+        and values(run.readings) <= _PROMPT_VALUES
+        and values(standards) <= _PROMPT_STANDARD_VALUES
+    )

@@ -6,7 +6,7 @@ from dataclasses import replace
 from hil.errors import BenchError
 from hil.record import Run
 from hil.running.attendant import Attendant
-from hil.running.interrupts import shielded
+from hil.running.interrupts import shielded, stop_if_asked
 from hil.station import Station
 from hil.storage.journal import Journal
 from instruments.errors import TransientError
@@ -39,7 +39,6 @@ class LiveSession:
         self._wanted_since = ""  # the key of the first reading in that connection
         self._made = False  # that connection has been made in this session
         self._live = False  # prepared, with RF on
-        self._prompts = 0
 
     def take(
         self,
@@ -51,6 +50,7 @@ class LiveSession:
         if connection != self._wanted:
             self._wanted, self._wanted_since, self._made = connection, key, False
         if key not in self._readings:
+            stop_if_asked()
             sample = self._repeating(key, lambda: self._attempt(key, connection, read, prepare))
             reading = Reading(key, connection, self.clock.now() - self._origin_s, sample)
             with shielded():
@@ -114,12 +114,12 @@ class LiveSession:
         if station.world:
             attendant.tell(f"Simulated operator: {connection.prompt}")
             return
-        if all(source.switches_rf for source in station.sources.values()):
-            attendant.confirm(f"RF is off. {connection.prompt}")
-        else:
-            attendant.confirm(f"RF is at its lowest level, but NOT off. {connection.prompt}")
-        self._prompts += 1
-        if attendant.yes and self._prompts > 1 and not station.simulated:
+        off = all(source.switches_rf for source in station.sources.values())
+        state = "RF is off." if off else "RF is at its lowest level, but NOT off."
+        serial = self._run.serial if connection.kind == "part" else ""
+        which = f" Serial number {serial}." if serial else ""
+        attendant.confirm(f"{state}{which} {connection.prompt}")
+        if attendant.unseen > 1 and not station.simulated:
             self.warn("--yes answered for a reconnection, so nobody confirmed that it was made.")
 
     def _repeating(self, key: str, attempt: Callable[[], Sample]) -> Sample:

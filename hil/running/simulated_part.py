@@ -20,6 +20,8 @@ def simulated_part(prepared: Prepared, run: Run) -> SimulatedPart:
 def _check_part(prepared: Prepared, part: SimulatedPart) -> None:
     plan, bench, job = prepared.plan, prepared.bench, prepared.job
     needed = max(port for path in job.paths for port in path)
+    if "vna" in bench.instruments:  # an analyzer is joined to two ports, if the plan names two
+        needed = max(needed, min(job.part.port_count, 2))
     if part.ports < needed:
         raise InputError(
             f"{plan.place('part', 'ports')}: the plan uses port {needed}, but the simulated part "

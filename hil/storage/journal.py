@@ -9,6 +9,7 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -21,6 +22,7 @@ from hil.files import replacing, write_failure
 from hil.record import Run
 from hil.storage import plain
 from instruments.traffic import Exchange
+from procedures.connection import Connection
 from procedures.session import Reading, Sample
 
 MAGIC = b"HILJ"
@@ -29,7 +31,16 @@ _FRAME = struct.Struct("<4sQQI")
 
 
 def journal_path(output: Path) -> Path:
-    return output.with_name(output.name + SUFFIX)
+    return Path(f"{output}{SUFFIX}")
+
+
+def has_journal(output: Path) -> bool:
+    return os.path.isfile(journal_path(output))
+
+
+def drop_journal(output: Path) -> None:
+    with suppress(OSError):  # a journal beside its finished run is ignored
+        journal_path(output).unlink()
 
 
 class Journal:
@@ -117,7 +128,10 @@ def read_journal(output: Path) -> Run:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the file.") from None
     if not records or not records[0] or "setup" not in records[0][0]:
-        raise InputError(f"{path} is no journal, or its start is damaged. Measure the part again.")
+        raise InputError(
+            f"{path} is no journal, or its start is damaged. Move it away, and measure the part "
+            f"again if {output.name} does not hold the result."
+        )
     start = records[0][0]
     plain.refuse_newer(path, start["format_version"])
     setup = plain.setup_from_plain(start["setup"])
@@ -127,7 +141,7 @@ def read_journal(output: Path) -> Run:
         warnings += head.get("warnings", ())
         if entry := head.get("reading"):
             values = dict(zip(head["names"], arrays[1:], strict=True))
-            connection = plain.connection_from_plain(entry["connection"])
+            connection = plain.built(Connection, entry["connection"])
             sample = Sample(arrays[0], values, entry["settings"])
             readings.append(Reading(entry["key"], connection, entry["time_s"], sample))
         if head.get("acquired"):
@@ -136,7 +150,7 @@ def read_journal(output: Path) -> Run:
         setup = replace(setup, acquired=False)
         warnings.append(f"Part of {path.name} was damaged; the readings there were left out.")
     return Run(
-        **start["labels"],
+        **{key: value for key, value in start["labels"].items() if key in plain.LABELS},
         setup=setup,
         status="interrupted",
         file=output,

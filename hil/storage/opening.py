@@ -10,6 +10,7 @@ import h5py
 from hil.errors import HilError, InputError, StorageError
 from hil.storage import plain
 
+RUN_SUFFIXES = (".h5", ".hdf5", ".hdf")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -28,10 +29,12 @@ def reading_errors(path: Path) -> Iterator[None]:
         yield
     except HilError:
         raise
-    except (FileNotFoundError, IsADirectoryError):
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name a run in it, or use hil lot.") from None
+    except FileNotFoundError:
         raise InputError(f"{path}: no such run file. Check the path.") from None
     except (OSError, LookupError, ValueError, TypeError, AttributeError, RuntimeError) as error:
-        if "lock" in str(error).split("block")[0] or "already open" in str(error):
+        if "unable to lock" in str(error).lower() or "already open" in str(error):
             raise StorageError(
                 f"{path} is open for writing in another program. Close it there and try again."
             ) from None

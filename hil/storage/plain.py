@@ -4,13 +4,12 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from hil.errors import InputError
 from hil.inputs.guide import parse_guide
 from hil.jsonable import jsonable
 from hil.record import Run, Setup
-from procedures.connection import Connection
 from procedures.job import Component, Part
 from procedures.session import Reading
 
@@ -18,7 +17,9 @@ FORMAT = "hil-run"
 FORMAT_VERSION = 1
 
 # The fields of a run that describe it, apart from its set-up, data and results.
-LABELS = ("name", "started", "serial", "operator", "note", "simulated")
+LABELS = ("name", "started", "serial", "operator", "note", "simulated", "checked")
+
+_Record = TypeVar("_Record")
 
 
 def refuse_newer(path: Path, version: int) -> None:
@@ -45,8 +46,8 @@ def setup_from_plain(plain: Mapping[str, Any]) -> Setup:
     part = dict(plain["part"])
     for key in ("guide", "coupled_guide"):
         part[key] = part[key] and parse_guide(part[key])
-    part["components"] = tuple(Component(**entry) for entry in part["components"])
-    return Setup(**{**tuples(plain), "part": Part(**part)})
+    part["components"] = tuple(built(Component, entry) for entry in part["components"])
+    return built(Setup, {**plain, "part": built(Part, part)})
 
 
 def labels_to_plain(run: Run) -> dict[str, Any]:
@@ -63,9 +64,13 @@ def reading_to_plain(reading: Reading) -> dict[str, Any]:
     }
 
 
-def connection_from_plain(plain: Mapping[str, Any]) -> Connection:
-    return Connection(**tuples(plain))
+def built(kind: type[_Record], plain: Mapping[str, Any]) -> _Record:
+    """A dataclass from its stored fields.
 
-
-def tuples(plain: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: tuple(value) if isinstance(value, list) else value for key, value in plain.items()}
+    Unknown ones are passed over and absent ones take their defaults, so that a field can be
+    added without a new format version.
+    """
+    names = {field.name for field in fields(kind)}  # type: ignore[arg-type]
+    return kind(
+        **{k: tuple(v) if isinstance(v, list) else v for k, v in plain.items() if k in names}
+    )

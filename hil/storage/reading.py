@@ -13,16 +13,19 @@ from hil.limits import MAX_RUN_BYTES
 from hil.record import Run, Setup
 from hil.storage import plain, tables
 from hil.storage.opening import opened
+from procedures.connection import Connection
 from procedures.measurement import Calibration, Measurement
 from procedures.network import Network, Term
 from procedures.session import Reading, Sample
 from procedures.trace import Trace
 
+_SETUP_JSON = ("part", "measure", "fit", "instruments", "versions", "forewarnings")
+
 
 def read_run(path: Path) -> Run:
     with opened(path) as file:
         attrs = file.attrs
-        labels = {key: attrs[key] for key in plain.LABELS}
+        labels = {key: attrs[key] for key in plain.LABELS if key in attrs}
         labels["simulated"] = bool(labels["simulated"])
         return Run(
             **labels,
@@ -44,15 +47,12 @@ def read_run(path: Path) -> Run:
 
 
 def read_quantity(group: h5py.Group) -> Trace:
-    return Trace(**_arrays(group), unit=group["value"].attrs["units"])
+    return plain.built(Trace, {**_arrays(group), "unit": group["value"].attrs["units"]})
 
 
 def _read_setup(group: h5py.Group) -> Setup:
     setup = dict(group.attrs)
-    del setup["settings"]  # a copy of the first sweep's
-    setup |= {
-        key: _json(group, key) for key in ("part", "measure", "fit", "instruments", "versions")
-    }
+    setup |= {key: _json(group, key) for key in _SETUP_JSON if key in setup}
     setup |= {key: group[key].asstr()[()] for key in ("plan", "bench", "spec")}
     setup["seed"] = int(setup["seed"]) if "seed" in setup else None
     setup["decision"] = setup["decision"] or None
@@ -87,8 +87,12 @@ def _read_network(group: h5py.Group) -> Network:
             for folder in group["uncertainty"].values()
         },
         reference_ohm=tuple(complex(*ohm) for ohm in _json(group, "reference_ohm")),
-        bands=tuple(map(tuple, _json(group, "bands_hz"))),
+        bands=read_bands(group),
     )
+
+
+def read_bands(network: h5py.Group) -> tuple[tuple[float, float], ...]:
+    return tuple(map(tuple, _json(network, "bands_hz")))
 
 
 def _read_term(dataset: h5py.Dataset) -> Term:
@@ -99,7 +103,7 @@ def _read_term(dataset: h5py.Dataset) -> Term:
 def _read_reading(group: h5py.Group) -> Reading:
     values = _arrays(group)
     sample = Sample(values.pop("frequency_hz"), values, _json(group, "settings"))
-    connection = plain.connection_from_plain(_json(group, "connection"))
+    connection = plain.built(Connection, _json(group, "connection"))
     return Reading(group.attrs["key"], connection, float(group.attrs["time_s"]), sample)
 
 

@@ -3,9 +3,10 @@
 from contextlib import suppress
 from pathlib import Path
 
-from hil.errors import InputError
+from hil.errors import HilError
 from hil.record import Run
-from hil.storage.journal import SUFFIX, journal_path, read_journal
+from hil.storage.journal import SUFFIX, has_journal, read_journal
+from hil.storage.opening import opened
 from hil.storage.reading import read_run
 
 
@@ -16,11 +17,18 @@ def run_path(reference: str | Path) -> Path:
 
 def stored_run(path: Path) -> Run:
     """The run as stored. One that comes from the journal has readings, but no results."""
-    if not journal_path(path).is_file():
+    if not has_journal(path):
         return read_run(path)
     journalled = read_journal(path)
-    with suppress(InputError):
+    with suppress(HilError):
         run = read_run(path)
         if run.status == "complete" and run.started == journalled.started:
             return run
     return journalled
+
+
+def stored_status(path: Path) -> str | None:
+    """The status in the HDF5 file alone; None if there is no run in it to read."""
+    with suppress(HilError), opened(path) as file:
+        return str(file.attrs["status"])
+    return None

@@ -54,7 +54,7 @@ def checks_from(table: NDArray[Any]) -> tuple[Check, ...]:
             return tuple(json.loads(cell))
         return None if math.isnan(cell) else kind(cell)
 
-    keys = table.dtype.names or ()
+    keys = [key for key in table.dtype.names or () if key in _KINDS]
     return tuple(Check(**{key: value(row[key], _KINDS[key]) for key in keys}) for row in table)
 
 

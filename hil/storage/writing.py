@@ -81,7 +81,8 @@ def _write_results(file: h5py.File, run: Run) -> None:
             group["frequency_hz"] = file["network/frequency_hz"]  # a link, not a copy
         else:
             _write_arrays(group, {"frequency_hz": trace.frequency_hz})
-        _write_arrays(group, {"value": trace.value, "uncertainty": trace.uncertainty}, trace.unit)
+        arrays = {key: getattr(trace, key) for key in ("value", "uncertainty", "low", "high")}
+        _write_arrays(group, {k: v for k, v in arrays.items() if v is not None}, trace.unit)
     fits = file.create_group("fits", track_order=True)
     for name, summary in run.fits.items():
         group = fits.create_group(name)

@@ -13,6 +13,7 @@ from hil.errors import HilError
 from hil.inputs.bench import load_bench
 from hil.record import Run
 from hil.running.attendant import Attendant
+from hil.running.interrupts import interruptible
 from hil.running.launch import Order, start
 from hil.station import open_station
 from instruments.roles import Instrument
@@ -36,9 +37,8 @@ class HilBench:
         """Run a plan here. `options` are those of hil.run, and win over the command line's."""
         option = self._config.getoption
         yes = options.pop("yes", option("--hil-yes"))
-        self.folder.mkdir(parents=True, exist_ok=True)
         defaults = {name: option(f"--hil-{name}") for name in ("serial", "seed", "part")}
-        order = Order(plan, self.path, **{"output": self.folder, **defaults, **options})
+        order = Order(plan, self.path, **{"output": f"{self.folder}/", **defaults, **options})
         run = start(order, Attendant(yes=yes, quiet=True, terminal=self._uncaptured))
         self._runs.append(run)
         return run
@@ -46,7 +46,7 @@ class HilBench:
     @contextmanager
     def instruments(self) -> Iterator[Mapping[str, Instrument]]:
         """The drivers by role, for a test of your own. RF is off before and after."""
-        with translated(), open_station(self._bench) as station:
+        with interruptible(), translated(), open_station(self._bench) as station:
             yield station.instruments
 
     def summary(self) -> list[str]:

@@ -29,7 +29,8 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
         return None
     config = parent.config
     in_use = config.getoption("--hil-bench") or config.getini("hil_bench")
-    if not file_path.name.lower().endswith(_PLAN_ENDINGS) and not (in_use and _is_plan(file_path)):
+    named = file_path.name.lower().endswith(_PLAN_ENDINGS)
+    if not (in_use and named) and not ((in_use or named) and _is_plan(file_path)):
         return None
     from hil.layers import refuse_shadowed
 

@@ -93,8 +93,12 @@ def test_a_plot_of_a_long_trace_keeps_a_one_point_spike(hil):
         ),
         ({"min": 30, "worst": 29.9996, "margin": -0.0004}, "≥ 30 dB", "29.9996 dB", "-0.0004"),
         (
-            {"min": 50, "worst": 80.0, "low": 62.0, "bound": "at least", "margin": 30.0},
-            *("≥ 50 dB", "at least 62.00 dB", "+12.00"),
+            {"min": 50, "worst": 80.0, "low": 62.09, "bound": "at least", "margin": 30.0},
+            *("≥ 50 dB", "at least 62.0 dB", "+12.0"),
+        ),
+        (
+            {"max": 0.2, "worst": 0.1, "high": 0.19341, "bound": "at most", "margin": 0.1},
+            *("≤ 0.2 dB", "at most 0.194 dB", "+0.006"),
         ),
         (
             {"unit": "s", "min": 1e-9, "max": 2e-9, "max_end": 3e-9, "worst": 1.5e-9},

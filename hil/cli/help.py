@@ -1,0 +1,38 @@
+"""Help texts that name each argument as the manual does, and not by its Python type."""
+
+from typing import Any
+
+import typer
+from typer.core import TyperCommand
+
+
+class PlainCommand(TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        arguments = [each for each in self.params if each.param_type_name == "argument"]
+        names = [_name(each) if each.required else f"[{_name(each)}]" for each in arguments]
+        return ["[OPTIONS]", *names]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        arguments, options = [], []
+        for each in self.get_params(ctx):
+            if each.param_type_name == "argument":
+                arguments.append((_name(each), getattr(each, "help", None) or ""))
+            elif record := each.get_help_record(ctx):
+                options.append(record)
+        for title, rows in (("Arguments", arguments), ("Options", options)):
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
+
+
+def _name(argument: Any) -> str:
+    name = (argument.metavar or argument.name.upper()).rstrip(".")
+    return name if argument.nargs == 1 else f"{name}..."
+
+
+def use_plain_help(*apps: typer.Typer) -> None:
+    for app in apps:
+        for command in app.registered_commands:
+            command.cls = PlainCommand
+            # In full: the list of commands would cut a long first line short.
+            command.short_help = (command.callback.__doc__ or "").partition("\n")[0]
