@@ -87,6 +87,9 @@ use_plain_help(app, fit.app, calibrate.app, sim.app)
 
 def invoke(arguments: Sequence[str]) -> int:
     """Run a command line, and give its exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks signs such as ≤
+            stream.reconfigure(errors=SPELL)
     try:
         typer.main.get_command(app).main(list(arguments), prog_name="hil")
     except SystemExit as stop:
@@ -127,8 +130,5 @@ def _report(error: HilError) -> int:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks signs such as ≤
-            stream.reconfigure(errors=SPELL)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(invoke(sys.argv[1:]))

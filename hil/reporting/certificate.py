@@ -61,7 +61,7 @@ def _facts(run: Run) -> dict[str, str]:
         "Part": ", ".join(filter(None, size)),
         "Measured": run.setup.plan and phrases.time_text(run.started),
         "Judged": run.checked and phrases.time_text(run.checked),
-        "Operator": run.operator,
+        "Operator": run.operator or (run.setup.plan and "not given"),
         "Specification": Path(run.setup.spec_file).name,
         "Record": run.file.name if run.file else "",
         "Note": run.note,

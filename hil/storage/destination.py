@@ -4,7 +4,7 @@ import itertools
 import os
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from hil.errors import InputError
@@ -50,15 +50,20 @@ def claimed_in(folder: Path, label: str) -> Iterator[Path]:
         stem += "-run"
     for number in itertools.count(1):
         path = folder / (f"{stem}.{number}.h5" if number > 1 else f"{stem}.h5")
+        if _is_taken(path):
+            continue
         with ExitStack() as stack:
-            free = False
-            with suppress(OutputBusyError):
+            try:
                 stack.enter_context(held(path))
-                names = (path, journal_path(path), path.with_suffix(".html"))
-                free = not any(map(os.path.exists, names))
-            if free:
+            except OutputBusyError:
+                continue
+            if not _is_taken(path):  # by a run that ended just now
                 yield path
                 return
+
+
+def _is_taken(path: Path) -> bool:
+    return any(map(os.path.exists, (path, journal_path(path), path.with_suffix(".html"))))
 
 
 def store_run(run: Run, path: Path, *, force: bool) -> None:

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ import pytest
 
 import hil as api
 from hil import bundled
+from hil.cli.main import app
 from tests.support.runs import write, write_pad
 
 
@@ -92,3 +94,24 @@ def test_a_fault_of_ours_never_looks_like_a_failed_part(hil, monkeypatch):
     monkeypatch.setattr("hil.catalogue.entries", lambda kind: 1 / 0)
     result = hil("list")
     assert (result.code, "Traceback" in result.err) == (3, False)
+
+
+def command_lines(app, *words):
+    for command in app.registered_commands:
+        yield (*words, command.name or command.callback.__name__)
+    for group in app.registered_groups:
+        yield from command_lines(group.typer_instance, group.name)
+
+
+def test_every_help_text_is_in_the_users_words(hil):
+    for words in command_lines(app):
+        result = hil(*words, "--help")
+        assert result.code == 0
+        assert not re.search(r"[{}]|<(str|path|list|int|float)", result.out), words
+        assert "--json" in result.out
+
+
+@pytest.mark.parametrize("command", ["show", "report", "resume", "check"])
+def test_a_folder_in_place_of_a_run(hil, command):
+    result = hil(command, ".")
+    assert (result.code, "folder" in result.err) == (2, True)

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import hil as api
+from hil.running import tray
 from tests.support.runs import BENCH, PLAN, write, write_pad
 
 TRAY = ("tray", "plan.yaml", "--bench", "bench.yaml", "-o", "lot")
@@ -76,3 +77,55 @@ def test_a_tray_calibrates_once(hil, monkeypatch, bench):
     standards = [any(r.connection.kind != "part" for r in run.readings) for run in runs]
     assert standards == [True, False, False]
     assert hil("lot", "lot", "--json").json["parts"] == 2
+
+
+def judge(hil, loss_db, spec, output, serial="A"):
+    write_pad("pad.s2p", loss_db)
+    Path("rows.csv").write_text(f"quantity,min,max\n{spec}\n")
+    hil("check", "pad.s2p", "--spec", "rows.csv", "--serial", serial, "-o", output)
+
+
+def test_a_pass_of_another_test_does_not_hide_a_fail(hil):
+    judge(hil, 0.7, "insertion_loss,,0.5 dB", "lot/1.h5")
+    judge(hil, 0.7, "return_loss,25 dB,", "lot/2.h5")
+    found = hil("lot", "lot", "--json").json
+    assert (found["parts"], found["failed"], found["retests"]) == (1, 1, 0)
+    judge(hil, 0.3, "insertion_loss,,0.5 dB", "lot/3.h5")
+    found = hil("lot", "lot", "--json").json
+    assert (found["yield"], found["first_pass_yield"], found["retests"]) == (1, 0, 1)
+    assert len(found["rows"]) == 2
+
+
+@pytest.mark.parametrize("copy", ["lot/0.h5", "lot/2.h5"])
+def test_a_run_counts_as_it_was_last_judged_whatever_the_files_are_called(hil, copy):
+    judge(hil, 0.4, "insertion_loss,,0.5 dB", "lot/1.h5")
+    Path("tight.csv").write_text("quantity,max\ninsertion_loss,0.3 dB\n")
+    hil("check", "lot/1.h5", "--spec", "tight.csv", "-o", copy)
+    found = hil("lot", "lot", "--json").json
+    assert (found["failed"], found["retests"], found["first_pass_yield"]) == (1, 0, 0)
+    assert "judged again" in found["warnings"][0]
+
+
+def test_rows_of_one_name_get_columns_of_their_own(hil):
+    judge(hil, 0.4, "insertion_loss,,0.5 dB", "lot/1.h5")
+    judge(hil, 0.4, "insertion_loss,,0.3 dB", "lot/2.h5", serial="B")
+    assert hil("lot", "lot", "--csv", "lot/1.h5", "--force").code == 2
+    hil("lot", "lot", "--csv", "lot.csv")
+    with open("lot.csv", encoding="utf-8-sig", newline="") as file:
+        header = next(csv.reader(file))
+    assert len(set(header)) == len(header) == 14
+
+
+def test_a_tray_that_stops_says_how_to_go_on(hil, monkeypatch):
+    write()
+    start = tray.start
+
+    def failing_at_b(order, attendant):
+        if order.serial == "B":
+            raise api.BenchError("The cable fell out.")
+        return start(order, attendant)
+
+    monkeypatch.setattr(tray, "start", failing_at_b)
+    result = hil(*TRAY, "--serial", "A", "--serial", "B", "--serial", "C", "--json")
+    assert (result.code, [run["serial"] for run in result.json["runs"]]) == (3, ["A"])
+    assert f"--calibration {Path('lot/A.h5')}" in result.err

@@ -8,7 +8,7 @@ from tests.support.runs import BENCH, PLAN, SPEC, write
 
 OWN_TEST = """
 def test_own(hil_bench):
-    assert hil_bench.run("plan.yaml", serial="7").checks[0].verdict == "pass"
+    assert hil_bench.run("plan.yaml", serial=7).checks[0].verdict == "pass"
     with hil_bench.instruments() as instruments:
         assert instruments["vna"].name == "keysight-pna"
 """
@@ -59,6 +59,7 @@ def test_a_failed_bench_is_an_error_and_not_a_failure(tmp_path, outcomes):
 def test_it_costs_nothing_where_it_is_not_used(tmp_path, outcomes):
     (tmp_path / "models.py").touch()
     (tmp_path / "other.yaml").write_text(PLAN)
+    (tmp_path / "deploy.plan.yaml").write_text("steps: [build]\n")
     (tmp_path / "test_plain.py").write_text(
         "import sys\n"
         "def test_light():\n"

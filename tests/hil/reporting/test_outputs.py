@@ -1,4 +1,6 @@
+import io
 import re
+import sys
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -111,3 +113,57 @@ def test_figures_are_rounded_without_hiding_the_margin(values, limit, worst, mar
         Check(**{"unit": "dB", **values}, quantity="q", name="Q", verdict="pass", rule="simple")
     )
     assert (row.limit, row.worst, row.margin) == (limit, worst, margin)
+
+
+def test_a_plot_shows_the_judged_band_and_the_interval_that_decided(hil):
+    write(spec="quantity,from,to,min\nreturn_loss,30 GHz,34 GHz,25 dB\n")
+    run = api.run("plan.yaml", "bench.yaml")
+    (check,) = run.checks
+    axes = check_plots.figure(api.load(run.file), check.trace, [check]).axes[0]
+    assert 29 < axes.get_xlim()[0] < axes.get_xlim()[1] < 35
+    # A plain guide reads the bench's own error, so a band of ± U in dB would cross the limit.
+    lowest = min(path.vertices[:, 1].min() for path in axes.collections[0].get_paths())
+    assert check.verdict == "pass"
+    assert lowest == pytest.approx(check.low, abs=1)
+
+
+def test_a_forewarning_is_stored_but_not_repeated_beside_its_check(hil):
+    write(spec="quantity,from,to,max\ninsertion_loss,20 GHz,40 GHz,1 dB\n")
+    result = hil(*RUN)
+    (forewarning,) = api.load("run.h5").warnings
+    assert forewarning in result.err
+    assert result.out.count("only partly inside") == 1
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252", "cp437"])
+def test_a_limit_keeps_its_sense_on_a_console_without_the_signs(hil, monkeypatch, encoding):
+    write()
+    stream = io.TextIOWrapper(io.BytesIO(), encoding)
+    monkeypatch.setattr(sys, "stdout", stream)
+    assert hil(*RUN, "--serial", "Žofia").code == 0
+    stream.seek(0)
+    text = stream.read()
+    assert re.search(r"(<=|≤) 0.5 dB.*(>=|≥) 25 dB", text, re.DOTALL)
+    assert "?" not in text
+
+
+def test_junit_replaces_only_a_junit_file(hil):
+    write()
+    Path("pom.xml").write_text("<project/>")
+    assert hil(*RUN, "--junit", "pom.xml").code == 2
+    assert Path("pom.xml").read_text() == "<project/>"
+    for _ in range(2):
+        assert hil(*RUN, "--junit", "results", "--force").code == 0
+
+
+def test_a_run_checked_onto_itself_keeps_its_readings_and_says_when(hil):
+    write(plan=PLAN + "fit: [loss]\n")
+    hil(*RUN)
+    before = api.load("run.h5")
+    assert hil("check", "run.h5", "-o", "run.h5").code == 2
+    assert hil("check", "run.h5", "--length", "301mm", "-o", "run.h5", "--force").code == 0
+    after = api.load("run.h5")
+    assert (after.started, after.log) == (before.started, before.log)
+    assert np.array_equal(after.readings[0].sample.values["S21"], before.network.s[:, 1, 0])
+    assert after.fits["loss"]["sections"][0]["stated_length_m"] == pytest.approx(0.301)
+    assert "Judged" in Page(api.report("run.h5")).text

@@ -16,7 +16,10 @@ from hil.locks import instrument_key
 from hil.sim.server import serve
 from hil.simulation import bench_part, build_simulation
 from hil.station import open_station
+from procedures.connection import Connection
 from tests.support.runs import BENCH, PLAN, RUN, real_bench, write
+
+TRAY = ("tray", *RUN[1:-1], "lot", "--serial", "A", "--serial", "B")
 
 
 @contextmanager
@@ -129,3 +132,18 @@ def test_rf_that_cannot_be_turned_off_is_said_loudly(sweeping):
     assert process.returncode == 3
     assert "!!! RF MAY STILL BE ON" in error
     assert any("RF MAY STILL BE ON" in text for text in api.load("run.h5").warnings)
+
+
+def test_a_tray_notices_a_part_that_was_not_swapped(hil, monkeypatch):
+    """The server passes for a real analyzer, so nothing rewires it but this test."""
+    monkeypatch.setattr("hil.station._is_served", lambda identity: False)
+    with served(text=BENCH + "part: wr28-section\n") as (_, vna):
+        matings = iter(["first", "first", "second"])
+        part = Connection("part", "", (1, 2))
+        monkeypatch.setattr(sys, "stdin", Keyboard(lambda: vna.world.connect(part, next(matings))))
+        result = hil(*TRAY, "--serial", "C")
+        runs = [api.load(f"lot/{serial}.h5") for serial in "ABC"]
+        unattended = hil(*TRAY, "--yes", "--json").json["runs"]
+    assert "Serial number B." in result.err
+    assert [any("reads the same" in t for t in run.warnings) for run in runs] == [0, 1, 0]
+    assert [any("nobody confirmed" in t for t in run["warnings"]) for run in unattended] == [0, 1]

@@ -1,7 +1,11 @@
 """Interrupts, crashes, full disks and bench faults."""
 
 import errno
+import io
 import os
+import signal
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +13,8 @@ import pytest
 
 import hil as api
 from hil.running.session import LiveSession
+from hil.storage.destination import claimed_in
+from hil.storage.recovery import stored_run
 from tests.support.runs import BENCH, PLAN, RUN, write
 from validation import faults, kills
 
@@ -155,3 +161,72 @@ def test_injected_faults_never_give_a_wrong_number(tmp_path):
     counts = faults.study(tmp_path, 45)
     assert {outcome for each in counts.values() for outcome in each} <= set(faults.SOUND)
     assert sum(each["right data"] for each in counts.values()) > 0
+
+
+def test_force_replaces_a_finished_run_only_with_a_finished_one(hil, whole, monkeypatch):
+    before = Path("whole.h5").read_bytes()
+    stop_at(monkeypatch, 2, KeyboardInterrupt)
+    assert hil(*RUN[:-1], "whole.h5", "--force", "--serial", "new").code == 130
+    assert Path("whole.h5").read_bytes() == before
+    assert hil("show", "whole.h5", "--json").json["status"] == "interrupted"
+    assert hil("resume", "whole.h5").code == 0
+    assert api.load("whole.h5").serial == "new"
+
+
+def test_a_run_may_not_replace_its_own_calibration(hil, whole):
+    result = hil(*RUN[:-1], "whole.h5", "--calibration", "./whole.h5", "--force")
+    assert (result.code, "is the calibration" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("command", [("check", "whole.h5", "-o"), ("convert", "whole.h5")])
+def test_a_journal_is_neither_lost_unasked_nor_left_to_hide_a_result(
+    hil, whole, monkeypatch, command
+):
+    crash(monkeypatch, 2)
+    assert "hil resume run.h5" in hil(*command, "run.h5").err
+    assert hil(*command, "run.h5", "--force").code == 0
+    assert api.load("run.h5").status == "complete"
+
+
+def test_an_interrupt_does_not_wait_for_a_long_calibration_to_be_solved(hil, monkeypatch):
+    write(plan=TRL.replace("points: 51", "points: 10001"))
+    stop_at(monkeypatch, 4, KeyboardInterrupt)
+    monkeypatch.setattr("hil.running.runner.assembled", None)
+    stopped = hil(*RUN, "--json")
+    assert (stopped.code, stopped.json["verdict"]) == (130, "inconclusive")
+    assert len(stored_run(Path("run.h5")).readings) == 4
+
+
+def test_an_interrupt_that_python_swallows_still_stops_the_run(hil, whole, monkeypatch):
+    def swallowing(*_):
+        with suppress(KeyboardInterrupt):  # as happens inside a finaliser
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(LiveSession, "progress", swallowing)
+    assert hil(*RUN).code == 130
+
+
+def test_a_closed_stderr_does_not_stop_a_run(hil, monkeypatch):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise BrokenPipeError
+
+    write()
+    monkeypatch.setattr(sys, "stderr", Closed())
+    assert hil(*RUN).code == 0
+
+
+@pytest.mark.parametrize(
+    ("output", "words"), [("x" * 300 + ".h5", "cannot be written"), ("spec.csv/a.h5", "folders")]
+)
+def test_an_unwritable_destination_is_found_before_measuring(hil, output, words):
+    write()
+    result = hil(*RUN[:-1], output)
+    assert (result.code, words in result.err, "Connect" in result.err) == (3, True, False)
+
+
+def test_runs_in_one_folder_at_once_take_different_names(hil):
+    write()
+    with claimed_in(Path("new"), "A/1") as first:
+        second = api.run("plan.yaml", "bench.yaml", output="new/", serial="A/1").file
+    assert (first.name, second.name) == ("A-1.h5", "A-1.2.h5")

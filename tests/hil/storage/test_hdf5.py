@@ -60,6 +60,24 @@ def test_the_layout_is_plain_hdf5(hil):
         assert not any(getattr(node, "compression", None) for node in nodes)
 
 
+def test_what_a_later_release_or_a_user_adds_is_passed_over(hil):
+    write()
+    run = api.run("plan.yaml", "bench.yaml", output="run.h5")
+    with h5py.File("run.h5", "r+") as file:
+        for name in ("/", "setup", "network", "sweeps/000000"):
+            file[name].attrs["humidity"] = 40
+        file["quantities/insertion_loss/smoothed"] = file["photo"] = np.zeros(3)
+        table = file.pop("checks")[()]
+        wider = np.zeros(
+            len(table), [*((n, table.dtype[n]) for n in table.dtype.names), ("new", "f8")]
+        )
+        for name in table.dtype.names:
+            wider[name] = table[name]
+        file["checks"] = wider
+    assert_same(run, api.load("run.h5"))
+    assert hil("lot", ".", "--json").json["parts"] == 1
+
+
 def spoil_version(path):
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] = 2
