@@ -20,7 +20,9 @@ def describe(summary: Summary) -> list[str]:
         lines.append(f"{number}. {_sentences(source, summary)}")
     for source in summary["at_port"]:
         lines.append(f"At the port itself: a reflection of {_level(source)}.")
-    if summary["slow_ripple_db"] > max(0.4 * summary["ripple_db"], 0.002):
+    if summary["slow_ripple_db"] > max(
+        0.4 * summary["ripple_db"], 5 * summary["residual_db"], 0.002
+    ):
         lines.append(
             f"{summary['slow_ripple_db']:.2g} dB of the ripple is too slow to trace in this band, "
             "and is taken as baseline."

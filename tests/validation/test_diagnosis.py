@@ -29,7 +29,8 @@ def test_ripple_free_traces_give_no_source():
 
 
 @pytest.mark.parametrize(
-    ("name", "seed"), [*((name, 2) for name in ripple_cases.DECOYS), ("A resonant dip", 20)]
+    ("name", "seed"),
+    [*((name, 2) for name in ripple_cases.DECOYS), ("A resonant dip", 20), ("A resonant dip", 52)],
 )
 def test_decoys_give_no_source(name, seed):
     assert not diagnosed(ripple_cases.decoy(name, seed))["sources"]

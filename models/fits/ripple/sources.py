@@ -78,9 +78,10 @@ def _plausible(model: Model, wave: Wave, shape: _Shape) -> bool:
     """Whether it is a compact peak, and no mere bend in the baseline."""
     if shape.amplitude.value < 3 * shape.amplitude.u:
         return False
-    # Only the bend of its phase speaks for an alias or a rare mode, so that must fit.
+    # Only the bend of its phase speaks for an alias or a rare mode, so that must fit all along.
     aliased = wave.spacing_m > model.samples.visible_m(wave.mechanism)
-    if shape.extended and (aliased or wave.mechanism.doubt == RARE):
+    patchy = shape.extended or shape.lowest < 0.05 * shape.highest
+    if patchy and (aliased or wave.mechanism.doubt == RARE):
         return False
     if model.samples.is_complex:
         widest_m = max(0.1 * wave.spacing_m, 2 * model.samples.cell_m(wave.mechanism))
