@@ -1,7 +1,6 @@
 """What every command shares: results on stdout, notes on stderr, and the --json flag."""
 
 import json
-import sys
 import textwrap
 from collections.abc import Mapping
 from contextlib import suppress
@@ -31,7 +30,7 @@ def note(text: str, style: str = "", end: str = "\n") -> None:
     """Sentences are wrapped for a terminal; a command to copy, or a log, keeps its line."""
     out = console(stderr=True)
     lines = [printable(line) for line in text.split("\n")]
-    if sys.stderr and sys.stderr.isatty() and "hil " not in text:
+    if out.file.isatty() and "hil " not in text:
         lines = [wrapped(line, out.width) for line in lines]
     with suppress(OSError):  # a closed terminal must not stop a measurement
         out.print("\n".join(lines), style=style, end=end, soft_wrap=True)

@@ -69,7 +69,7 @@ class Attendant:
     @contextmanager
     def working(self, title: str) -> Iterator[None]:
         """Show a progress bar, in a terminal, while the block runs."""
-        if self._quiet or not sys.stderr.isatty():
+        if self._quiet or not console(stderr=True).file.isatty():
             yield
             return
         from rich import progress

@@ -9,6 +9,7 @@ from typing import Any
 import pytest
 
 from hil.boundary import translated
+from hil.cli.output import note
 from hil.errors import HilError
 from hil.inputs.bench import load_bench
 from hil.record import Run
@@ -62,6 +63,7 @@ class HilBench:
         capture = self._config.pluginmanager.getplugin("capturemanager")
         if capture:
             capture.suspend(in_=True)
+        note("")  # pytest has begun a line
         try:
             yield
         finally:
