@@ -84,6 +84,11 @@ def test_missed_connection_is_asked_for_again(tmp_path, instruments):
     assert any("second time" in text for text in run.warnings)
 
 
+def test_input_flange_stays_closed_between_transmission_and_reflection(tmp_path):
+    run = measure(tmp_path, faults={"inject": {"kind": "unconnected", "after": 1, "rate": 1}})
+    assert_is_the_plain_guide(run)
+
+
 def test_open_flange_is_never_a_return_loss(tmp_path):
     plan = {"measure": ["return_loss"], "points": 5}
     run = measure(tmp_path, plan=plan, faults={"inject": {"kind": "unconnected", "at": 1}})
