@@ -1,7 +1,7 @@
 """A quantity against frequency, with its uncertainty band and its limit mask."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def figure(run: Run, key: str, checks: Sequence[Check]) -> "Figure":
     located = [check for check in checks if check.at_hz is not None and check.margin is not None]
     drawing, panels = style.new_figure(1, 2 if located else 1, size_in=(8.0, 2.3))
     unit = check_unit(checks[0]) if checks else _own_unit(trace)
-    _draw(panels[0], trace, unit, run.network.bands)
+    _draw(panels[0], trace, unit, _stretches(run, checks))
     draw_limits(panels[0], checks, unit[0])
     for check in located:
         _mark(panels[0], check, unit[0])
@@ -54,6 +54,12 @@ def judged_part(trace: Trace, checks: Sequence[Check]) -> Trace:
     reach = 0.05 * (max(edges) - min(edges))
     part = _within(trace, min(edges) - reach, max(edges) + reach)
     return part if np.isfinite(part.value).sum() > 1 else trace
+
+
+def _stretches(run: Run, checks: Sequence[Check]) -> Sequence[tuple[float, float]]:
+    """Where the trace has data: a spread that is judged by channel has none between them."""
+    channels: Any = checks[0].channels if checks and checks[0].quantity in _SOURCES else ()
+    return sorted((each["from_hz"], each["to_hz"]) for each in channels) or run.network.bands
 
 
 def _within(trace: Trace, from_hz: float, to_hz: float) -> Trace:

@@ -20,12 +20,14 @@ def simulated_part(prepared: Prepared, run: Run) -> SimulatedPart:
 def _check_part(prepared: Prepared, part: SimulatedPart) -> None:
     plan, bench, job = prepared.plan, prepared.bench, prepared.job
     needed = max(port for path in job.paths for port in path)
-    if "vna" in bench.instruments:  # an analyzer is joined to two ports, if the plan names two
+    one_port = plan.content.calibration.method == "oneport" or prepared.calibration_file
+    if "vna" in bench.instruments and not one_port:  # it is joined to two ports, if there are two
         needed = max(needed, min(job.part.port_count, 2))
     if part.ports < needed:
         raise InputError(
             f"{plan.place('part', 'ports')}: the plan uses port {needed}, but the simulated part "
-            f"({part.name}) has {part.ports}. Correct the ports, or the part in {bench.path}."
+            f"({part.name}) has {part.ports}. Correct the part in {bench.path}, or the ports; "
+            "a one-port takes 'ports: {input: 1}'."
         )
     low, high = part.span_hz
     bands = job.sweep.bands

@@ -168,3 +168,15 @@ def test_a_run_without_a_spec_has_no_verdict(hil):
     assert hil("show", "run.h5", "--json").json["verdict"] is None
     assert hil("check", "run.h5").code == 2
     assert hil("check", "run.h5", "--spec", "spec.csv").code == 0
+
+
+@pytest.mark.parametrize(
+    ("ports", "calibration", "code"),
+    [("", "instrument", 2), ("", "oneport", 0), (", ports: {input: 1}", "instrument", 0)],
+)
+def test_a_one_port_is_refused_only_where_two_ports_would_be_joined(hil, ports, calibration, code):
+    Path("load.s1p").write_text("# GHz S DB\n8 -25 10\n13 -24 30\n")
+    sweep = "sweep: {start: 8.2 GHz, stop: 12 GHz, points: 21}\nmeasure: [return_loss]\n"
+    plan = f"part: {{guide: WR-90{ports}}}\n{sweep}calibration: {calibration}\n"
+    write(plan=plan, bench=BENCH + "part: {touchstone: load.s1p}\n")
+    assert hil(*RUN).code == code
