@@ -145,6 +145,8 @@ class SimulatedBench:
         self._injector.add(fault)
 
     def _fumble(self, connection: Connection) -> None:
+        if connection.stays_mated and self.world.connection.kind == "part":
+            return  # no flange is touched, so they stay as they were
         self.world.flanges_open = connection.kind == "part" and bool(
             self._injector.strikes("unconnected", "part")
         )

@@ -104,7 +104,8 @@ class Link:
         instrument = self.instrument
         self.pump()
         instrument.message = message
-        if instrument.strikes("dropped_connection"):
+        is_operator = message.upper().startswith("SIM:")  # a person's hands, not bus traffic
+        if not is_operator and instrument.strikes("dropped_connection"):
             self._drop()
             return
         self._silent = False
@@ -117,7 +118,7 @@ class Link:
             self.output.clear()
             self._jobs.clear()
             self._waiting = False
-        if instrument.strikes("queued_error"):
+        if not is_operator and instrument.strikes("queued_error"):
             instrument.report(Refusal(-310))
         self._jobs.append((message, instrument.execute(message)))
         self.pump()

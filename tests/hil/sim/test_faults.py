@@ -128,6 +128,13 @@ def test_correction_goes_off_for_real():
     assert pna.query("SENS:CORR:STAT?") == "0"
 
 
+def test_a_link_fault_cannot_cost_a_served_bench_its_rewiring():
+    bench, pna = faulty_pna("dropped_connection", rate=1)
+    request = b'{"kind": "thru", "prompt": ""}'.hex()
+    pna.write(f'SIM:CONN "{request}"')
+    assert (bench.world.connection.kind, bench.injected) == ("thru", [])
+
+
 def test_an_unconnected_part_passes_nothing_until_it_is_connected_again():
     bench, pna = faulty_pna("unconnected")
     part = Connection("part", "", (1, 2))
@@ -135,7 +142,13 @@ def test_an_unconnected_part_passes_nothing_until_it_is_connected_again():
     assert np.allclose(sweep_pna(pna), 1)
     bench.world.connect(part, "first")
     assert np.allclose(sweep_pna(pna), 0)
+    mated = Connection("part", "", (1, 2), stays_mated=True)
+    bench.world.connect(mated, "no flange is touched")
+    assert np.allclose(sweep_pna(pna), 0)
     bench.world.connect(part, "second")
+    assert np.allclose(sweep_pna(pna), S21)
+    bench.inject("unconnected", rate=1)
+    bench.world.connect(mated, "nor can one come open")
     assert np.allclose(sweep_pna(pna), S21)
 
 
