@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from hil.boundary import translated
-from hil.errors import HilError, InputError
+from hil.errors import BenchError, HilError, InputError
 from hil.inputs.bench import Bench
 from hil.locks import instrument_key, instrument_lock
 from instruments.clock import Clock
@@ -68,7 +68,9 @@ def examine(bench: Bench) -> Diagnosis:
             try:
                 manager = default_manager()
             except InstrumentError as error:
-                return Diagnosis(None, [], [*findings, Finding("error", str(error), 3)])
+                return Diagnosis(
+                    None, [], [*findings, Finding("error", str(error), BenchError.exit_code)]
+                )
             addresses = {role: entry.address or "" for role, entry in bench.instruments.items()}
             library = manager.visalib.library_path
             backend = "pyvisa-py" if library == "py" else str(library)
@@ -130,7 +132,7 @@ def _refuse_shared_address(role: str, addresses: dict[str, str]) -> None:
 def _findings(instrument: Driver) -> list[Finding]:
     findings = []
     if not instrument.recognises(instrument.identity.text):
-        findings.append(Finding("warning", _wrong_model(instrument)))
+        findings.append(_wrong_model(instrument))
     if instrument.stale_errors:
         listed = ", ".join(str(error) for error in instrument.stale_errors[:5])
         text = (
@@ -144,15 +146,14 @@ def _findings(instrument: Driver) -> list[Finding]:
     return findings
 
 
-def _wrong_model(instrument: Driver) -> str:
+def _wrong_model(instrument: Driver) -> Finding:
     text = instrument.identity.text
     fitting = next((name for name, each in drivers().items() if each.recognises(text)), None)
-    cure = (
-        f"Remove 'driver' from the bench file, and {fitting} will be chosen."
-        if fitting
-        else "Make sure that it takes that family's commands."
-    )
-    return f"The bench file names the driver {instrument.name}, which is for other models. {cure}"
+    cause = f"The bench file names the driver {instrument.name}, which is for other models."
+    if fitting:
+        cure = f"Remove 'driver' from the bench file, and {fitting} will be chosen."
+        return Finding("error", f"{cause} {cure}", BenchError.exit_code)
+    return Finding("warning", f"{cause} Make sure that it takes that family's commands.")
 
 
 def _source_findings(source: SourceDriver) -> list[Finding]:

@@ -1,7 +1,7 @@
 """Which driver serves which instrument."""
 
-import re
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
@@ -130,6 +130,8 @@ def _names(kind: str) -> str:
 
 def _connect(transport: "Transport", kind: str, named: type[Driver] | None) -> Driver:
     query, text, missed = _identify(transport, kind, named)
+    if not (named and named.recognises(text)):
+        _refuse_other_kind(transport, kind, text)
     driver = named or _recognised(transport, kind, text)
     transport.handshake = (query, text)
     instrument = _persistently(lambda: driver(transport, driver.parse_identity(text)))
@@ -189,22 +191,29 @@ def _is_recognisable(text: str, named: type[Driver] | None) -> bool:
     return any(driver.recognises(text) for driver in ([named] if named else _each_driver()))
 
 
-def _recognised(transport: "Transport", kind: str, text: str) -> type[Driver]:
+def _refuse_other_kind(transport: "Transport", kind: str, text: str) -> None:
+    """Even if a driver is named: a sweeper's would preset a calibrated analyzer."""
     other = None
     for driver in _each_driver():
         if driver.recognises(text):
             if driver.role == kind:
-                return driver
+                return
             other = driver
-    if re.fullmatch(r"[+-]?[\d.]+E[+-]\d+", text):
-        raise InstrumentError(
-            f"{transport}: it sends a reading in place of its identity, as HP's older power meters "
-            f"do. They have no driver. Use one of: {_names(kind)}."
-        )
     if other:
         raise InstrumentError(
             f"{transport}: this is a {_KINDS[other.role]} ({text[:80]!r}), not a {_KINDS[kind]}. "
             "Correct the address or the role in the bench file."
+        )
+
+
+def _recognised(transport: "Transport", kind: str, text: str) -> type[Driver]:
+    for driver in _each_driver():
+        if driver.role == kind and driver.recognises(text):
+            return driver
+    if re.fullmatch(r"[+-]?[\d.]+E[+-]\d+", text):
+        raise InstrumentError(
+            f"{transport}: it sends a reading in place of its identity, as HP's older power meters "
+            f"do. They have no driver. Use one of: {_names(kind)}."
         )
     raise InstrumentError(
         f"{transport}: no driver knows {text[:80]!r}. If it takes the commands of a known "

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hil.cli.output import JsonFlag, console, print_json
+from hil.cli.output import JsonFlag, console, print_json, printable
 
 if TYPE_CHECKING:
     from hil.doctor import Diagnosis, Examined, Finding
@@ -72,8 +72,7 @@ def _show(diagnosis: "Diagnosis") -> None:
         heading = Text.assemble((each.role, "bold"), f" at {each.address}: ")
         say(Text("\n") + heading + Text(status, _STYLES[status]))
         if each.identity:
-            printable = "".join(filter(str.isprintable, each.identity.text[:120]))
-            say(f"  {printable} (driver {each.driver})")
+            say(f"  {printable(each.identity.text[:120])} (driver {each.driver})")
         show(each.findings, "  ")
     ready = _status(diagnosis.all_findings) != "error"
     say("\nThe bench is ready." if ready else "\nThe bench is not ready.", style="bold")

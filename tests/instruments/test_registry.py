@@ -143,3 +143,10 @@ def test_errors_and_the_registry_import_no_visa():
     code = "import sys, instruments.errors, instruments.registry; sys.exit('pyvisa' in sys.modules)"
     root = Path(instruments.__file__).parent.parent
     assert subprocess.run([sys.executable, "-c", code], cwd=root).returncode == 0
+
+
+def test_a_named_driver_never_reaches_an_instrument_of_another_kind():
+    with driven("keysight-pna") as simulated:
+        address, manager = simulated.bench.addresses["vna"], simulated.bench.manager
+        with pytest.raises(InstrumentError, match=r"network analyzer .* not a sweeper"):
+            open_instrument(address, "sweeper", manager=manager, driver="keysight-psg")

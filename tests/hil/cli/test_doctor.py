@@ -48,7 +48,8 @@ def test_queued_errors_and_a_missing_calibration_are_warnings(hil):
 
 def test_a_driver_for_another_model_is_pointed_out(hil):
     result = examine(hil, "instruments: {vna: {simulate: copper-mountain, driver: keysight-ena}}")
-    assert "copper-mountain will be chosen" in texts(result, "warning")
+    assert "copper-mountain will be chosen" in texts(result, "error")
+    assert result.code == 3
 
 
 def test_an_unknown_driver_is_bad_input(hil):
