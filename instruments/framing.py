@@ -2,10 +2,9 @@
 
 import time
 
-from instruments.link import Link
+from instruments.link import SLICE_S, Link
 
-_SLICE_S = 0.2  # the longest that one call waits for a slow reply, so that Ctrl-C gets through
-_PIECE_BYTES = 1 << 16
+_SOCKET_PIECE_BYTES = 1 << 18
 _MAX_REPLY_BYTES = 1 << 27
 _SLOWEST_BYTES_PER_S = 2000
 
@@ -25,17 +24,20 @@ class Reply:
         self._began_s: float | None = None
         self._received = 0
         self._ended = False
+        # On a bus the timeout is for a whole read, so even a slow one must manage a piece in it.
+        bus_piece = max(256, round(timeout_s * _SLOWEST_BYTES_PER_S))
+        self._piece = _SOCKET_PIECE_BYTES if link.is_socket else bus_piece
 
     def line(self) -> bytes:
-        pieces = [self._receive(_PIECE_BYTES, line=True)]
+        pieces = [self._receive(self._piece, line=True)]
         while not self._ended:
-            pieces.append(self._receive(_PIECE_BYTES, line=True))
+            pieces.append(self._receive(self._piece, line=True))
         return b"".join(pieces)
 
     def exactly(self, count: int) -> bytes:
         pieces = []
         while count:
-            pieces.append(self._receive(min(count, _PIECE_BYTES), line=False))
+            pieces.append(self._receive(min(count, self._piece), line=False))
             count -= len(pieces[-1])
         return b"".join(pieces)
 
@@ -70,9 +72,9 @@ class Reply:
 
     def _terminator(self) -> bool:
         try:
-            tail, ended = self._link.receive(2, _SLICE_S, line=True)
+            tail, ended = self._link.receive(2, SLICE_S, line=True)
             if tail == b"\r" and not ended:
-                tail, _ = self._link.receive(1, _SLICE_S, line=True)
+                tail, _ = self._link.receive(1, SLICE_S, line=True)
         except TimeoutError:
             return False
         if tail.strip(b"\r\n"):
@@ -93,11 +95,11 @@ class Reply:
             return self._link.receive(most, self._timeout_s, line=line)
         # A read that times out loses what it had, so only a single byte is awaited in slices.
         left_s = self._timeout_s + self._wait_s
-        while left_s > _SLICE_S:
+        while left_s > SLICE_S:
             try:
-                return self._link.receive(1, _SLICE_S, line=line)
+                return self._link.receive(1, SLICE_S, line=line)
             except TimeoutError:
-                left_s -= _SLICE_S
+                left_s -= SLICE_S
         return self._link.receive(1, left_s, line=line)
 
     def _next(self, most: int, line: bool, elapsed_s: float) -> tuple[bytes, bool]:
@@ -105,8 +107,7 @@ class Reply:
             raise FramingError("the reply does not end")
         if elapsed_s > self._timeout_s + self._received / _SLOWEST_BYTES_PER_S:
             raise FramingError(f"the reply only trickles in ({self._received} bytes so far)")
-        pause_s = min(self._timeout_s, max(1.0, self._timeout_s / 5))
         try:
-            return self._link.receive(most, pause_s, line=line)
+            return self._link.receive(most, self._timeout_s, line=line)
         except TimeoutError:
             raise FramingError("the reply broke off") from None

@@ -10,6 +10,7 @@ from pyvisa import ResourceManager, VisaIOError
 from pyvisa.constants import VI_TRUE, ResourceAttribute, StatusCode
 from pyvisa.resources import MessageBasedResource
 
+SLICE_S = 0.2  # the longest that one call waits for a slow reply, so that Ctrl-C gets through
 _ENDED = (StatusCode.success, StatusCode.success_termination_character_read)
 
 
@@ -85,14 +86,19 @@ class _PySocketLink(Link):
 
     def receive(self, most: int, limit_s: float, *, line: bool) -> tuple[bytes, bool]:
         if not self._unread:
-            if not select.select([self._connection], [], [], limit_s)[0]:
-                raise TimeoutError
+            self._await_data(limit_s)
             self._unread = self._connection.recv(max(most, 1 << 16))
             if not self._unread:
                 raise ConnectionResetError("the instrument closed the connection")
         size = (self._unread.find(b"\n", 0, most) + 1 if line else 0) or most
         data, self._unread = self._unread[:size], self._unread[size:]
         return data, line and data.endswith(b"\n")
+
+    def _await_data(self, limit_s: float) -> None:
+        while not select.select([self._connection], [], [], min(limit_s, SLICE_S))[0]:
+            limit_s -= SLICE_S
+            if limit_s <= 0:
+                raise TimeoutError
 
 
 def open_link(manager: ResourceManager, address: str, limit_s: float) -> Link:

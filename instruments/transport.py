@@ -135,7 +135,7 @@ class Transport:
     def resynchronise(self) -> None:
         """Reset the link, and prove that replies match queries again."""
         self.in_step = False
-        with self._exchange("reset") as link:
+        with self._exchange(self.handshake[0] if self.handshake else "a reset") as link:
             self._shake_hands(link)
 
     @contextmanager

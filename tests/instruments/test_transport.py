@@ -98,6 +98,19 @@ def test_a_damaged_block_is_a_passing_fault(connect, reply, cause):
     assert transport.query("ECHO next") == "next"
 
 
+def test_a_slow_bus_is_given_time_for_each_piece_of_a_block():
+    class Slow(Script):
+        def receive(self, most, limit_s, *, line):
+            if most / 5000 > limit_s:  # bytes a second, as through a serial GPIB adapter
+                raise TimeoutError
+            return super().receive(most, limit_s, line=line)
+
+    script, data = Slow(), bytes(32000)
+    script.expect("Q -> $data", data=framed(data))
+    script.send(b"Q\n", 5.0)
+    assert Reply(script, 5.0, 0.0).ieee_block(len(data)) == (data, True)
+
+
 def test_a_late_reply_is_never_the_answer_to_the_next_query(connect):
     given_up, sent = threading.Event(), threading.Event()
 
