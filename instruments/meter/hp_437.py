@@ -9,6 +9,8 @@ from instruments.meter.base import OVER_RANGE, ZERO_LIMIT_S, MeterDriver, power_
 from instruments.roles import PowerReading
 
 _ZEROED, _MEASUREMENT_ERROR = 2, 8  # in the status byte
+_ZERO_ENDED = _ZEROED | _MEASUREMENT_ERROR
+_USUAL_ZERO_S = 16.0
 _OVERLOAD, _NEEDS_ZERO, _RANGE_TOO_LOW, _NO_SENSOR, _BAD_FREQUENCY = 11, 15, 17, 31, 82
 _MEANINGS = {
     1: "cannot zero",
@@ -31,6 +33,8 @@ class Hp437(MeterDriver):
     error_query = "ERR?"
     max_averages = 512
 
+    _entered: tuple[str, ...] = ()  # the entries that the last reading was taken with
+
     def drain_errors(self, first: str | None = None) -> list[QueuedError]:
         """A measurement error is reported for as long as its cause lasts, so stop at a repeat."""
         codes: list[int] = []
@@ -44,23 +48,14 @@ class Hp437(MeterDriver):
         return [_error(code) for code in codes]
 
     def preset(self) -> None:
+        self._entered = ()
         # Preset, watts, no relative mode, no offset, no duty cycle, hold.
         for code in ("PR", "LN", "RL0", "OF0", "DC0", "TR0"):
             self.transport.write(code)
         self._raise_for(self.drain_errors(), "while it was set up")
 
     def zero(self) -> None:
-        """Only a serial poll may watch it: any command would abort the zeroing."""
-        status = self.transport.status_byte()  # raises now if the link has no serial poll
-
-        def finished() -> bool:
-            nonlocal status
-            status = self.transport.status_byte()
-            return bool(status & (_ZEROED | _MEASUREMENT_ERROR))
-
-        self.transport.write("CS")
-        self.transport.write("ZE")
-        self.transport.poll(finished, "zeroing", limit_s=ZERO_LIMIT_S, least_s=5.0)
+        status = self._zero_unwatched() if self.transport.is_socket else self._zero_polled()
         errors = self.drain_errors()
         if not status & _ZEROED or any(error.code == 1 for error in errors):
             raise self.zero_failure(str(errors[0] if errors else _error(1)))
@@ -69,12 +64,15 @@ class Hp437(MeterDriver):
     def measure(self, frequency_hz: float, averages: int, cal_factor: float | None) -> PowerReading:
         length, scale = power_of_two(averages), 1.0
         if cal_factor is None:
-            self.transport.write(f"FR{frequency_hz / 1e9:.4f}GZ")
+            factor = f"FR{frequency_hz / 1e9:.4f}GZ"
         else:
             percent = round(100 * cal_factor, 1)  # all that it resolves; the rest is done here
             scale = percent / (100 * cal_factor)
-            self.transport.write(f"KB{percent:.1f}EN")
-        self.transport.write(f"FM{length:d}EN")
+            factor = f"KB{percent:.1f}EN"
+        entries, entered, self._entered = (factor, f"FM{length:d}EN"), self._entered, ()
+        for entry in entries:
+            if entry not in entered:
+                self.transport.write(entry)
         reply = self.transport.query("TR2", wait_s=2.0 + 0.2 * length)
         if not re.fullmatch(r"[+-]?\d\.\d+E[+-]\d\d", reply):
             raise self.transport.garbled("TR2", reply)
@@ -83,10 +81,38 @@ class Hp437(MeterDriver):
             errors.insert(0, _error(round((value / 1e40 - 9) * 1e4)))
             value = math.nan
         self._raise_for(errors, "during a reading")
+        self._entered = entries
         codes = {error.code for error in errors}
         if codes & {_OVERLOAD, _RANGE_TOO_LOW}:
             return OVER_RANGE
         return self.reading(value * scale, under_range=_NEEDS_ZERO in codes)
+
+    def _start_zero(self) -> None:
+        self.transport.write("CS")
+        self.transport.write("ZE")
+
+    def _zero_polled(self) -> int:
+        """The status byte at the end. Only a serial poll may watch: a command would abort it."""
+        status = 0
+
+        def finished() -> bool:
+            nonlocal status
+            status = self.transport.status_byte()
+            return bool(status & _ZERO_ENDED)
+
+        self._start_zero()
+        self.transport.poll(finished, "zeroing", limit_s=ZERO_LIMIT_S, least_s=5.0)
+        return status
+
+    def _zero_unwatched(self) -> int:
+        """A raw socket has no serial poll, so wait in silence, and start anew if too briefly."""
+        for wait_s in (_USUAL_ZERO_S, ZERO_LIMIT_S):
+            self._start_zero()
+            self.transport.clock.sleep(wait_s)
+            status = int(self.number("*STB?"))
+            if status & _ZERO_ENDED:
+                break
+        return status
 
     def _raise_for(self, errors: list[QueuedError], during: str) -> None:
         """Raise for all but the errors that describe the power at the sensor."""

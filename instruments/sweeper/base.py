@@ -27,7 +27,7 @@ class SweeperDriver(SourceDriver):
         self.check_level(power_dbm)
         self.level_dbm, self.rf_is_on = None, False
         if not self._is_preset:
-            self.rf_off_is_due = True  # some presets switch RF on
+            self.rf_off_is_due = True  # a preset may switch RF on
             self.preset()
             self._is_preset = True
         self.switch_rf(False)

@@ -3,7 +3,8 @@
 import re
 from typing import TYPE_CHECKING
 
-from instruments.driver import QueuedError
+from instruments.driver import QueuedError, spelled
+from instruments.errors import InstrumentError
 from instruments.roles import Identity, Limits
 from instruments.sweeper.base import SweeperDriver
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 _SETTLED, _SYNTAX_ERROR = 8, 32  # in the first status byte
 _UNLOCKED, _UNLEVELLED, _FAULT = 16, 64, 128  # in the second
+_COARSEST_STEP_HZ = 4.0
 
 
 class Hp8340(SweeperDriver):
@@ -38,8 +40,27 @@ class Hp8340(SweeperDriver):
             self.transport.write("CS")
         return errors
 
+    def configure(self, power_dbm: float) -> float:
+        self._is_preset = False  # it is quick, and undoes a key pressed at a prompt
+        return super().configure(power_dbm)
+
     def preset(self) -> None:
-        self.transport.write("IP RF0")  # one message, because the preset switches RF on
+        """Not by `IP`, which switches RF on at a level of its own."""
+        self.transport.write("RF0")
+        # No modulation, power sweep or slope; internal levelling.
+        self.transport.write("AM0 FM0 PM0 PS0 SL0 A1")
+        # A display multiplier or offset moves the range, and so puts one end out of reach.
+        for end_hz in filter(None, (self.limits.max_hz, self.limits.min_hz)):
+            self.transport.write(f"CW {end_hz:.0f} HZ")
+            got_hz = self.number("OPCW")
+            self.raise_for(self.drain_errors(), "while it was set up")
+            if abs(got_hz - end_hz) > _COARSEST_STEP_HZ:
+                raise self.transport.fault(
+                    f"set to {spelled(end_hz, 'Hz')}, it shows {spelled(got_hz, 'Hz')}, so a "
+                    "display multiplier or offset is on. Clear that, or press INSTR PRESET with "
+                    "nothing fragile connected: it switches RF on.",
+                    InstrumentError,
+                )
 
     def set_level(self, power_dbm: float) -> float:
         self.transport.write(f"PL {power_dbm:.2f} DB")
@@ -57,7 +78,9 @@ class Hp8340(SweeperDriver):
     def tune(self, frequency_hz: float) -> float:
         self.check_frequency(frequency_hz)
         self.transport.write(f"CS CW {frequency_hz:.0f} HZ")
-        self.transport.poll(self._settled, "settling", limit_s=self.transport.timeout_s)
+        self.transport.poll(
+            self._settled, "settling", limit_s=self.transport.timeout_s, least_s=0.03
+        )
         self.transport.write("CS")  # unlock and unlevel latch while it retunes
         got_hz = self.number("OPCW")
         self.confirm_frequency("the frequency", frequency_hz, got_hz)

@@ -46,6 +46,7 @@ devices:
         lacks: ["*IDN?", ID, FR, SE, "*RST", "*CLS", "*STB?", "ERR?"]
         behaviour: {filter_by_exponent: true}
       filter_by_count: {behaviour: {filter_by_exponent: false}}
+      slow_zero: {behaviour: {zero_s: 25}}
       zero_survives_commands: {behaviour: {zero_survives_commands: true}}
 resources:
   GPIB0::1::INSTR: {device: hp-437}

@@ -6,6 +6,7 @@ devices:
       GPIB INSTR: {q: "\n", r: "\r\n"}
     dialogues:
       - {q: OI, r: "08340BREV HILSIM 87"}
+      - {q: A1}
     behaviour:
       number: "{:+.11E}"
       out_of_range: clamp
@@ -17,18 +18,26 @@ devices:
       mode: {default: CW, preset: SWEep, specs: {type: str, valid: [CW, SWEep]}}
       multiplier: {header: SHFA, default: 1, specs: {type: int, min: 1, max: 36}}
       power: {header: PL, query: OPPL, default: 0, resolution: 0.01, specs: {type: float, min: -110, max: 20}}
-      output: {codes: {RF0: 0, RF1: 1}, default: 0, preset: 1, specs: {type: int, valid: [0, 1]}}
+      output: {codes: {RF0: 0, RF1: 1}, default: 0, preset: 1, specs: &switch {type: int, valid: [0, 1]}}
+      pulse: {codes: {PM0: 0, PM1: 1}, default: 0, specs: *switch}
+      # Kept, with no effect on the output.
+      am: {codes: {AM0: 0, AM1: 1}, default: 0, specs: *switch}
+      fm: {codes: {FM0: 0, FM1: 1}, default: 0, specs: *switch}
+      power_sweep: {codes: {PS0: 0, PS1: 1}, default: 0, specs: *switch}
+      slope: {codes: {SL0: 0, SL1: 1}, default: 0, specs: *switch}
     leftovers:
-      multiplier: "SHFA 2"
+      modulation: "PM1"
       sweeping: "FA 2 GZ FB 18 GZ"
       high_power: "PL 5 DB RF1"
       queued_errors: "XYZ"
+    rare_leftovers:
+      multiplier: "SHFA 2"
     variants:
       hp8341:
         dialogues: [{q: OI, r: "08341BREV HILSIM 87"}]
         properties: {frequency: {specs: {max: 20e9}}}
       off_after_preset: {properties: {output: {preset: 0}}}
       lf_only: {eom: {GPIB INSTR: {r: "\n"}}}
-      multiplier_on_shfb: {properties: {multiplier: {header: SHFB}}, leftovers: {multiplier: "SHFB 2"}}
+      multiplier_on_shfb: {properties: {multiplier: {header: SHFB}}, rare_leftovers: {multiplier: "SHFB 2"}}
 resources:
   GPIB0::1::INSTR: {device: hp-8340}

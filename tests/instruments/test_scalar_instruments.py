@@ -46,6 +46,32 @@ def test_a_sweeper_puts_out_what_was_asked_for(name, link, variant):
         assert not simulated.world.source.rf_on
 
 
+def test_an_8340_is_set_up_without_rf_going_on_for_a_moment():
+    with driven("hp-8340", leftovers="modulation") as simulated:
+        source, seen, radiate_now = simulated.world.source, [], simulated.device.radiate
+        simulated.device.radiate = lambda: (radiate_now(), seen.append(source.rf_on))
+        simulated.driver.configure(-30)
+        assert set(seen) == {False}
+        assert source.power_dbm == -30
+
+
+@pytest.mark.parametrize("variant", ["clamps_silently", "keeps_old_value", "multiplier_on_shfb"])
+def test_an_8340_with_a_display_multiplier_is_refused(variant):
+    with driven("hp-8340", leftovers="multiplier", variants=variant) as simulated:
+        with pytest.raises(InstrumentError, match=r"display multiplier|syntax error"):
+            simulated.driver.configure(-10)
+        assert not simulated.world.source.rf_on
+
+
+@pytest.mark.parametrize(("variant", "seconds"), [((), 16), ("slow_zero", 76)])
+def test_a_437_is_zeroed_over_a_link_without_a_serial_poll(variant, seconds):
+    with driven("hp-437", variants=variant) as simulated:
+        simulated.driver.transport.is_socket = True
+        simulated.driver.zero()
+        assert simulated.device.zeroed
+        assert simulated.world.clock.now() == pytest.approx(seconds, abs=0.1)
+
+
 def test_a_level_limit_that_would_cap_the_output_unseen_is_refused():
     with (
         driven("rs-smb", leftovers="level_limit") as simulated,

@@ -103,7 +103,14 @@ def test_hp_8340():
         OI -> 08340BREV 11 JAN 88
         OS -> $syntax
         CS
-        IP RF0
+        RF0
+        AM0 FM0 PM0 PS0 SL0 A1
+        CW 26500000000 HZ
+        OPCW -> 26500000000
+        OS -> $quiet
+        CW 10000000 HZ
+        OPCW -> 10000000
+        OS -> $quiet
         CS RF0
         OS -> $quiet
         PL -10.00 DB
@@ -267,7 +274,6 @@ def test_hp_437():
         DC0
         TR0
         ERR? -> 000
-        (poll) -> 0
         CS
         ZE
         (poll) -> 0
@@ -282,8 +288,6 @@ def test_hp_437():
         TR2 -> +9.0011E+40
         ERR? -> 011
         ERR? -> 011
-        FR38.0000GZ
-        FM1EN
         TR2 -> +9.0031E+40
         ERR? -> 000
     """)

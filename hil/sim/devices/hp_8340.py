@@ -9,6 +9,7 @@ from hil.sim.profile import Profile
 
 _EXTENDED_CHANGED, _SETTLED, _SYNTAX_ERROR = 4, 8, 32  # in the first status byte
 _UNLEVELLED = 64  # in the second
+_PULSE_DEPTH_DB = 80
 
 
 class Hp8340(Sweeper, MnemonicInstrument):
@@ -30,6 +31,10 @@ class Hp8340(Sweeper, MnemonicInstrument):
     def value_text(self, *, name: str) -> str:
         factor = self["multiplier"] if name == "frequency" else 1
         return self.behaviour["number"].format(self[name] * factor)
+
+    def level_dbm(self) -> float:
+        """Pulse modulation with no pulses at its input keeps the output off."""
+        return self["power"] - _PULSE_DEPTH_DB * self["pulse"]
 
     def settle(self) -> None:
         super().settle()
