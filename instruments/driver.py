@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
@@ -128,7 +129,9 @@ class SourceDriver(Driver):
     def rf_off(self) -> None:
         link, failure = self.transport, None
         self.rf_is_on = False
-        for limit_s in (link.timeout_s if link.in_step else _URGENT_S, _URGENT_S):
+        stopping = isinstance(sys.exception(), KeyboardInterrupt)  # then a person is waiting
+        patient = link.in_step and not stopping
+        for limit_s in (link.timeout_s if patient else _URGENT_S, _URGENT_S):
             try:
                 with link.hurried(limit_s):
                     self.switch_rf(False)

@@ -118,7 +118,8 @@ class Vna(Source, Protocol):
     def sweep(self) -> dict[str, NDArray[np.complex128]]:
         """Trigger a fresh sweep, with all its averages, and read each parameter.
 
-        Sentinel values become NaN. Raises if the correction state changed since `configure`.
+        A sentinel is a TransientError at first, and becomes NaN if the next sweep has it too.
+        Raises if the correction state changed since `configure`.
         """
 
     def switch_terms(self) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:

@@ -2,10 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from instruments.driver import Driver, QueuedError, SourceDriver
 from instruments.errors import InstrumentError, NoReplyError
+from instruments.roles import Identity
 
+if TYPE_CHECKING:
+    from instruments.transport import Transport
+
+_UNKNOWN_HEADER = (-100, -110, -113)
 _FIELD = re.compile(r"""(?:"[^"]*"|'[^']*'|[^;])+""")
 _WORDS = {"ON": "1", "OFF": "0", "FIX": "CW"}
 
@@ -31,9 +37,22 @@ def same(reply: str, value: str) -> bool:
 
 
 class ScpiDriver(Driver):
+    def __init__(self, transport: "Transport", identity: Identity) -> None:
+        super().__init__(transport, identity)
+        self._takes: dict[str, bool] = {}  # by optional command, once it has been tried
+
     def send(self, *commands: str) -> None:
         for command in commands:
             self.transport.write(command)
+
+    def send_optional(self, command: str) -> None:
+        """Send a command, unless this model has proved to lack it."""
+        if self._takes.get(command, True):
+            self.send(command)
+        if command not in self._takes:
+            errors = self.drain_errors()
+            self.raise_for([e for e in errors if e.code not in _UNKNOWN_HEADER], f"for {command}")
+            self._takes[command] = not errors
 
     def ask(self, *units: str, wait_s: float = 0.0) -> tuple[list[str], list[QueuedError]]:
         """The replies to the queries among `units`, and the error queue, in one round trip."""

@@ -1,5 +1,6 @@
 """An IEEE 488.2 instrument: message exchange, the error queue and the common commands."""
 
+import math
 from collections import deque
 from collections.abc import Generator, Iterator
 from functools import cache, partial
@@ -76,6 +77,8 @@ class ScpiInstrument(Instrument):
         if not handler.fewest <= count <= handler.most:
             raise Refusal(-109 if count < handler.fewest else -108)
         self.update()
+        if self.habit("sweeps_hold_commands") and math.isfinite(self.busy_until_s):
+            yield None
         result = handler.function(self, *suffixes, *parameters)
         if isinstance(result, Later):
             yield None

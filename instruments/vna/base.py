@@ -1,13 +1,13 @@
 """What every analyzer's driver does, whatever its commands: checking what comes back."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from instruments.driver import SENTINEL, QueuedError, SourceDriver
+from instruments.driver import SENTINEL, QueuedError, SourceDriver, spelled
 from instruments.errors import InstrumentError, SettingError
 from instruments.roles import Correction, Identity, Stimulus, SweepSetup
 
@@ -33,6 +33,8 @@ class VnaDriver(SourceDriver):
         self.calibrated: tuple[float, float, int] | None = None  # start, stop, points as found
         self.parameters: tuple[str, ...] = ()
         self.touched = False  # whether there is anything to hand back
+        self.gaps: set[float] = set()  # frequencies at which the last sweep had no number
+        self._suspected: set[float] = set()  # those of sweeps that were refused since
         self._setup: SweepSetup | None = None
 
     @abstractmethod
@@ -40,7 +42,26 @@ class VnaDriver(SourceDriver):
         """Set the stimulus and traces for `self.parameters`, and read everything back."""
 
     @abstractmethod
-    def sweep(self) -> dict[str, Trace]: ...
+    def read_sweep(self) -> dict[str, Trace]:
+        """Trigger a fresh sweep, and read each of `self.parameters` through `trace`."""
+
+    def sweep(self) -> dict[str, Trace]:
+        traces = self.read_sweep()
+        self.gaps = self.refuse_new_gaps(traces.values(), self._suspected)
+        self._suspected = set()
+        return traces
+
+    def refuse_new_gaps(self, traces: Iterable[Trace], known: set[float]) -> set[float]:
+        """A sentinel is taken for a passing fault, until it comes again at its frequency."""
+        missing = np.any([np.isnan(trace) for trace in traces], axis=0)
+        gaps = set(self.setup.frequency_hz[missing].tolist())
+        if new := gaps - known:
+            self._suspected |= gaps
+            raise self.transport.fault(
+                f"it sent an overload or 'no data' value at {len(gaps)} of {len(missing)} points, "
+                f"from {spelled(min(new), 'Hz')}. If that lasts, lower the power."
+            )
+        return gaps
 
     def switch_terms(self) -> tuple[Trace, Trace]:
         raise SettingError(

@@ -61,7 +61,7 @@ class Hp8510(HpVna):
         axis = np.linspace(start_hz, stop_hz, points)
         return SweepSetup(got, axis, "off" if self._correction_lost else "unknown", None)
 
-    def sweep(self) -> dict[str, Trace]:
+    def read_sweep(self) -> dict[str, Trace]:
         """Whole sweeps are averaged here: how many the analyzer needs to is not confirmed."""
         stimulus = self.setup.stimulus
         if self._lost_at_first_sweep is None:

@@ -59,7 +59,7 @@ class Hp8720(HpVna):
         self.raise_for(self.drain_errors(), "while the sweep was set up")
         return setup
 
-    def sweep(self) -> dict[str, Trace]:
+    def read_sweep(self) -> dict[str, Trace]:
         setup = self.setup
         averages = setup.stimulus.averages
         trigger = f"AVERREST;OPC?;NUMG {averages:d};" if averages > 1 else "OPC?;SING;"
@@ -129,11 +129,11 @@ class Hp8720(HpVna):
             if self._is_corrected(parameter):
                 self._suspended.add(parameter)
                 if not keep:
-                    self.transport.write("CORROFF;")
+                    self.transport.write("CORR0;")
 
     def _restore_correction(self) -> None:
         for parameter in sorted(self._suspended):
-            self.transport.write(f"{parameter};CORRON;")
+            self.transport.write(f"{parameter};CORR1;")
 
     def _is_corrected(self, parameter: str) -> bool:
         self.transport.write(f"{parameter};")

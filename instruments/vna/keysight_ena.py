@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar
 
-from instruments.roles import Identity, Limits
+from instruments.roles import Correction, Identity, Limits, Stimulus
 from instruments.vna.base import PARAMETERS
 from instruments.vna.scpi import ScpiVna
 
@@ -20,8 +20,6 @@ class KeysightEna(ScpiVna):
     axis_query = "SENS1:FREQ:DATA?"
     data_query = "CALC1:DATA:SDAT?"
     trigger_headers = ("TRIG:AVER", "INIT1:CONT", "TRIG:SOUR")
-    # With the ports uncoupled, port 2 would keep the last user's power.
-    required: ClassVar = {"SOUR1:POW:PORT:COUP": "ON"}
     usual_max_points: ClassVar[int] = 1601
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:
@@ -39,6 +37,13 @@ class KeysightEna(ScpiVna):
         )
         return Limits(low, high, max_points=round(points or self.usual_max_points))
 
+    def required_settings(self) -> dict[str, str]:
+        (channels,) = self.optional_numbers("SERV:CHAN:COUN?")
+        return {
+            "SOUR1:POW:PORT:COUP": "ON",  # or port 2 would keep the last user's power
+            **{f"INIT{number}:CONT": "OFF" for number in range(2, round(channels or 1) + 1)},
+        }
+
     def define_traces(self, parameters: Sequence[str]) -> None:
         traces = self._borrowed | dict(enumerate(parameters, self._first))
         self.send(f"CALC1:PAR:COUN {max([self._found_count, *traces])}")
@@ -53,7 +58,14 @@ class KeysightEna(ScpiVna):
             self.send("TRIG:AVER ON")
 
     def run_sweep(self, limit_s: float, least_s: float) -> None:
-        self.send("ABOR")  # a sweep that is under way began before the part was connected
+        self.send_optional("ABOR")  # a sweep that is under way began before the part was connected
         if self.setup.stimulus.averages > 1:
             self.send("SENS1:AVER:CLE")
         self.run_until_complete("TRIG:SING", limit_s, least_s)
+
+    def read_correction(self, got: Stimulus) -> Correction:
+        traces = range(self._first, self._first + len(self.parameters))
+        kinds = self.ask_optional(*(f"SENS1:CORR:TYPE{trace}?" for trace in traces))
+        if any("NONE" in kind.upper() for kind in kinds if kind):
+            return "off"
+        return super().read_correction(got)

@@ -1,12 +1,13 @@
 """The sequence that all SCPI analyzers follow, on channel 1. A family fills in its commands."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from instruments.driver import digits
+from instruments.driver import digits, spelled
+from instruments.errors import InstrumentError
 from instruments.roles import Correction, Identity, Limits, Stimulus, SweepSetup
 from instruments.scpi import ScpiSource, same
 from instruments.vna.base import Axis, Trace, VnaDriver
@@ -26,26 +27,38 @@ class ScpiVna(ScpiSource, VnaDriver):
     data_query: ClassVar[str]
     sweep_time_query: ClassVar[str | None] = "SENS1:SWE:TIME?"
     trigger_headers: ClassVar[tuple[str, ...]]  # what `arm` changes, in the order to restore it
-    required: ClassVar[dict[str, str]] = {}  # settings to make, on the models that have them
     switch_term_parameters: ClassVar[tuple[str, ...]] = ()  # forward and reverse
 
     def __init__(self, transport: "Transport", identity: Identity) -> None:
         super().__init__(transport, identity)
         self.has_switch_terms = bool(self.switch_term_parameters)
         self.limits = self.read_limits()
+        required = self.required_settings()
         headers = [*self._stimulus_headers(), SWEEP_TYPE, CORRECTION]
-        headers += [*self.required, *self.trigger_headers]
+        headers += [*required, *self.trigger_headers]
         replies = self.ask_optional(*(f"{header}?" for header in headers))
         self.found = {h: reply for h, reply in zip(headers, replies, strict=True) if reply}
-        if same(self.found.get(CORRECTION, "0"), "1"):
+        for header, value in required.items():
+            if same(self.found.get(header, value), value):
+                self.found.pop(header, None)
+        self._overrides = {h: value for h, value in required.items() if h in self.found}
+        self._correction_on = self._found_correction = same(self.found.pop(CORRECTION, "0"), "1")
+        if self._found_correction:
             start, stop, points = (self._found(header) for header in (START, STOP, POINTS))
             self.calibrated = (start, stop, round(points))
         self._stop_hz = self._found(STOP)
-        self._correction_on = self.calibrated is not None
         self._correction_suspended = False  # it is off because of this driver
 
     @abstractmethod
     def read_limits(self) -> Limits: ...
+
+    def required_settings(self) -> dict[str, str]:
+        """Values by header, to be set on the models that have the header.
+
+        They must keep other channels from sweeping: RF would go on for those too, at the last
+        user's level.
+        """
+        return {}
 
     @abstractmethod
     def define_traces(self, parameters: Sequence[str]) -> None:
@@ -65,12 +78,11 @@ class ScpiVna(ScpiSource, VnaDriver):
 
     def set_up(self, stimulus: Stimulus, corrected: bool) -> SweepSetup:
         self.arm(stimulus.averages)
-        for header, value in self.required.items():
-            if not same(self.found.get(header, value), value):
-                self.send(f"{header} {value}")
+        self.send(*(f"{header} {value}" for header, value in self._overrides.items()))
         self.define_traces(self.parameters)
         self.set_format()
-        self.send(f"{SWEEP_TYPE} LIN")
+        if SWEEP_TYPE in self.found:
+            self.send(f"{SWEEP_TYPE} LIN")
         self._set_span(digits(stimulus.start_hz), digits(stimulus.stop_hz))
         self.send(
             f"{POINTS} {stimulus.points:d}",
@@ -87,11 +99,11 @@ class ScpiVna(ScpiSource, VnaDriver):
         got = _stimulus(numbers[:7])
         self._stop_hz, self._correction_on = got.stop_hz, bool(numbers[7])
         self.confirm(stimulus, got, errors)
-        correction = self.read_correction(self._correction_on, got)
+        correction = self.read_correction(got) if self._correction_on else "off"
         axis = self.checked_axis(self.read_numbers(self.axis_query, got.points), got)
         return SweepSetup(got, axis, correction, numbers[8] if timing else None)
 
-    def sweep(self) -> dict[str, Trace]:
+    def read_sweep(self) -> dict[str, Trace]:
         return self._acquire(self.parameters)
 
     def switch_terms(self) -> tuple[Trace, Trace]:
@@ -100,6 +112,7 @@ class ScpiVna(ScpiSource, VnaDriver):
         self.define_traces([*self.parameters, *self.switch_term_parameters])
         forward, reverse = self._acquire(self.switch_term_parameters).values()
         self.define_traces(self.parameters)
+        self.refuse_new_gaps([forward, reverse], self.gaps)
         return forward, reverse
 
     def hand_back(self) -> None:
@@ -108,10 +121,12 @@ class ScpiVna(ScpiSource, VnaDriver):
         found = dict(self.found)
         self.define_traces(())
         self._set_span(found.pop(START), found.pop(STOP))
-        if self.calibrated is None:
-            found.pop(CORRECTION, None)
         self.send(*(f"{header} {value}" for header, value in found.items()))
-        self.raise_for(self.drain_errors(), "while its settings were put back")
+        (state,), errors = self.ask(f"{CORRECTION}?")
+        if self._found_correction and not same(state, "1"):
+            self.send(f"{CORRECTION} ON")
+            errors += self.drain_errors()
+        self.raise_for(errors, "while its settings were put back")
 
     def set_format(self) -> None:
         self.send(self.binary_format, "FORM:BORD SWAP")
@@ -119,18 +134,40 @@ class ScpiVna(ScpiSource, VnaDriver):
     def read_numbers(self, query: str, count: int) -> Axis:
         return np.frombuffer(self.transport.query_block(query, 8 * count), "<f8").copy()
 
-    def read_correction(self, on: bool, got: Stimulus) -> Correction:
-        return self.correction_state(on, got)
+    def read_correction(self, got: Stimulus) -> Correction:
+        """The state of this driver's traces, given that the channel says "on".
+
+        It says so if any trace is corrected, and on some models even beyond the calibrated span.
+        """
+        span = self.calibrated_span()
+        if span and not self.is_calibrated_over(got):
+            shown = " to ".join(spelled(hz, "Hz") for hz in span)
+            raise self.transport.fault(
+                f"it showed {shown}, and beyond that its correction may be extrapolated. "
+                "Calibrate it over the plan's sweep, or recall a calibration that covers it.",
+                InstrumentError,
+            )
+        return self.correction_state(True, got)
+
+    def wait_for_sweep(
+        self, query: str, is_done: Callable[[str], bool], limit_s: float, least_s: float
+    ) -> None:
+        """Poll. An analyzer may also hold the first reply back until the sweep has ended."""
+
+        def done() -> bool:
+            return is_done(self.transport.query(query, wait_s=limit_s))
+
+        self.transport.poll(done, "the sweep", limit_s=limit_s, least_s=least_s)
 
     def run_until_complete(self, trigger: str, limit_s: float, least_s: float) -> None:
         """Send an overlapped trigger, and poll the event status register for its end."""
         self.transport.query("*ESR?")  # reading clears it
         self.send(trigger, "*OPC")
 
-        def complete() -> bool:
-            return bool(int(self.number("*ESR?", self.transport.query("*ESR?"))) & 1)
+        def is_complete(reply: str) -> bool:
+            return bool(int(self.number("*ESR?", reply)) & 1)
 
-        self.transport.poll(complete, "the sweep", limit_s=limit_s, least_s=least_s)
+        self.wait_for_sweep("*ESR?", is_complete, limit_s, least_s)
 
     def _acquire(self, parameters: Sequence[str]) -> dict[str, Trace]:
         setup = self.setup

@@ -7,6 +7,7 @@ devices:
       TCPIP INSTR: *lf
     dialogues:
       - {q: "*IDN?", r: "CMT, S5243, HILSIM0001, 25.3.1/2"}
+      - {q: "SERVice:CHANnel:COUNt?", r: "1"}
       - {q: "SERVice:PORT:COUNt?", r: "2"}
     behaviour:
       number: "{:+.11E}"
@@ -14,6 +15,7 @@ devices:
       out_of_range: clamp
       error_queue_depth: 100
       flags_waiting_reply: true
+      correction_stays_on: true
       count_digits: 8
       point_overhead_s: 20e-6
       retrace_s: 5e-3
@@ -40,6 +42,7 @@ devices:
       averaging: {header: "SENSe#:AVERage[:STATe]", default: 0, specs: *switch}
       average_count: {header: "SENSe#:AVERage:COUNt", default: 16, specs: {type: int, min: 1, max: 999}}
       trace_count: {header: "CALCulate#:PARameter:COUNt", default: 1, specs: {type: int, min: 1, max: 16}}
+      display: {header: "CALCulate#[:SELected]:FORMat", default: MLOGarithmic, specs: {type: str, valid: [MLOGarithmic]}}
       bits: {default: 0, specs: {type: int}}
       byte_order: {header: "FORMat:BORDer", default: NORMal, specs: {type: str, valid: [NORMal, SWAPped]}}
       sweep_time_auto: {default: 1, specs: *switch}
@@ -54,6 +57,7 @@ devices:
     rare_leftovers:
       correction_off: "SENS:CORR:STAT OFF"
     variants:
+      sweeps_hold_commands: {behaviour: {sweeps_hold_commands: true}}
       runs_after_reset: {behaviour: {runs_after_reset: true}}
       ignores_trigger_silently: {behaviour: {ignores_trigger_silently: true}}
       takes_real_64: {behaviour: {takes_real_64: true}}

@@ -7,6 +7,7 @@ devices:
     dialogues:
       - {q: OUTPIDEN, r: "HP8510C.07.14: Aug 26  1998 HILSIM"}
       - {q: CHAN1}
+      - {q: LOGM}
       - {q: CLES}
       - {q: WAIT}
     behaviour:

@@ -9,6 +9,7 @@ devices:
       - {q: "IDN?", r: *identity}
       - {q: OUTPIDEN, r: *identity}
       - {q: CHAN1}
+      - {q: LOGM}
       - {q: CLES}
       - {q: WAIT}
     behaviour:

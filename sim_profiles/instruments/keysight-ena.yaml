@@ -9,6 +9,7 @@ devices:
     dialogues:
       - {q: "*IDN?", r: "Agilent Technologies,E5071C,HILSIM0001,A.09.30"}
       - {q: "*OPT?", r: "2K5"}
+      - {q: "SERVice:CHANnel:COUNt?", r: "1"}
       - {q: "SERVice:PORT:COUNt?", r: "+2"}
     behaviour:
       number: "{:+.11E}"
@@ -16,6 +17,7 @@ devices:
       out_of_range: clamp
       error_queue_depth: 100
       flags_waiting_reply: true
+      correction_stays_on: true
       count_digits: 6
       point_overhead_s: 10e-6
       retrace_s: 5e-3
@@ -42,6 +44,7 @@ devices:
       averaging: {header: "SENSe#:AVERage[:STATe]", default: 0, specs: *switch}
       average_count: {header: "SENSe#:AVERage:COUNt", default: 16, specs: {type: int, min: 1, max: 999}}
       trace_count: {header: "CALCulate#:PARameter:COUNt", default: 1, specs: {type: int, min: 1, max: 16}}
+      display: {header: "CALCulate#[:SELected]:FORMat", default: MLOGarithmic, specs: {type: str, valid: [MLOGarithmic]}}
       bits: {default: 0, specs: {type: int}}
       byte_order: {header: "FORMat:BORDer", default: NORMal, specs: {type: str, valid: [NORMal, SWAPped]}}
       sweep_time: {header: "SENSe#:SWEep:TIME[:DATA]", default: 0, unit: S, specs: {type: float, min: 0, max: 100000}}
@@ -57,6 +60,7 @@ devices:
     rare_leftovers:
       correction_off: "SENS:CORR:STAT OFF"
     variants:
+      sweeps_hold_commands: {behaviour: {sweeps_hold_commands: true}}
       runs_after_reset: {behaviour: {runs_after_reset: true}}
       ignores_trigger_silently: {behaviour: {ignores_trigger_silently: true}}
       takes_real_64: {behaviour: {takes_real_64: true}}

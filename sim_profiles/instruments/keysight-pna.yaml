@@ -49,6 +49,7 @@ devices:
       averaging: {header: "[SENSe#:]AVERage[:STATe]", default: 0, specs: *switch}
       average_count: {header: "[SENSe#:]AVERage:COUNt", default: 1, specs: {type: int, min: 1, max: 65536}}
       average_mode: {header: "[SENSe#:]AVERage:MODE", default: SWEep, specs: {type: str, valid: [SWEep, POINt]}}
+      display: {header: "CALCulate#:FORMat", default: MLOGarithmic, specs: {type: str, valid: [MLOGarithmic]}}
       bits: {default: 0, specs: {type: int}}
       byte_order: {header: "FORMat:BORDer", default: NORMal, specs: {type: str, valid: [NORMal, SWAPped]}}
       snp_format: {header: "MMEMory:STORe:TRACe:FORMat:SNP", default: AUTO, specs: {type: str, valid: [AUTO, MA, DB, RI]}}
@@ -64,6 +65,7 @@ devices:
       no_window: "CALC:PAR:DEL:ALL;:DISP:WIND1 OFF"
       correction_off: "SENS:CORR OFF"
     variants:
+      sweeps_hold_commands: {behaviour: {sweeps_hold_commands: true}}
       n5222b:
         dialogues: [{q: "*IDN?", r: "Agilent Technologies,N5222B,HILSIM0001,A.10.49.08"}]
         properties: {start: {specs: {max: 26.5e9}}, stop: {default: 26.5e9, specs: {max: 26.5e9}}}

@@ -17,6 +17,7 @@ devices:
       out_of_range: keep
       error_queue_depth: 100
       flags_waiting_reply: true
+      correction_stays_on: true
       forgets_on_change: true
       queries_overtake: true
       least_span_hz: 1
@@ -38,15 +39,17 @@ devices:
                 10e3, 15e3, 20e3, 30e3, 50e3, 70e3, 100e3, 150e3, 200e3, 300e3, 500e3, 700e3, 1e6]
       power: {header: "SOURce#:POWer#[:LEVel][:IMMediate][:AMPLitude]", default: -10, unit: DBM, resolution: 0.01, specs: {type: float, min: -80, max: 13}}
       output: {header: "OUTPut#[:STATe]", default: 1, specs: &switch {type: int, valid: [0, 1]}}
-      correction: {header: "[SENSe#:]CORRection[:STATe]", default: 0, specs: *switch}
+      correction: {header: "[SENSe#:]CORRection[:STATe]", default: 1, specs: *switch}
       sweep_time: {header: "[SENSe#:]SWEep:TIME", default: 0, unit: S, specs: {type: float, min: 0, max: 100000}}
       sweep_time_auto: {header: "[SENSe#:]SWEep:TIME:AUTO", default: 1, specs: *switch}
       continuous: {header: "INITiate#:CONTinuous[:ALL]", default: 1, specs: *switch}
+      scope: {header: "INITiate#[:IMMediate]:SCOPe", default: ALL, specs: {type: str, valid: [ALL, SINGle]}}
       sweep_count: {header: "[SENSe#:]SWEep:COUNt", default: 1, specs: {type: int, min: 1, max: 100000}}
       trigger_source: {header: "TRIGger#[:SEQuence]:SOURce", default: IMMediate, specs: {type: str, valid: [IMMediate, EXTernal, MANual]}}
       averaging: {header: "[SENSe#:]AVERage[:STATe]", default: 0, specs: *switch}
       average_count: {header: "[SENSe#:]AVERage:COUNt", default: 10, specs: {type: int, min: 1, max: 1000}}
       average_mode: {header: "[SENSe#:]AVERage:MODE", default: AUTO, specs: {type: str, valid: [AUTO, FLATten, REDuce, MOVing]}}
+      display: {header: "CALCulate#:FORMat", default: MLOGarithmic, specs: {type: str, valid: [MLOGarithmic]}}
       bits: {default: 0, specs: {type: int}}
       byte_order: {header: "FORMat:BORDer", default: SWAPped, specs: {type: str, valid: [NORMal, SWAPped]}}
       language: {header: "SYSTem:LANGuage", default: SCPI, quoted: true, survives_preset: true, specs: {type: str, valid: [SCPI, PNA, ENA]}}

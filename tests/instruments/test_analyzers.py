@@ -113,7 +113,11 @@ def test_correction_is_reported_after_the_stimulus_is_set(name):
         assert correction() == "interpolated"
         assert correction(corrected=False) == "off"
         assert correction() == "interpolated"
-        assert correction(stop_hz=14e9) == "off"
+        if name in ("keysight-ena", "copper-mountain"):  # their correction stays on
+            with pytest.raises(InstrumentError, match=r"9 GHz to 13 GHz.*extrapolated"):
+                correction(stop_hz=14e9)
+        else:
+            assert correction(stop_hz=14e9) == "off"
         assert correction() == "interpolated"
 
 
@@ -184,12 +188,40 @@ def test_sixteen_averages_cut_the_noise_fourfold(name):
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("seed", range(3))
-def test_a_sentinel_is_never_a_number(name, seed):
+def test_a_passing_sentinel_costs_only_the_sweep(name, seed):
     with driven(name, seed=seed) as simulated:
         simulated.bench.inject("overload", at=1)
-        _, traces = measure(simulated.driver)
-        assert np.isnan(traces["S11"]).any()
-        assert np.nanmax(np.abs(traces["S11"])) < 1
+        with pytest.raises(TransientError, match="overload"):
+            measure(simulated.driver)
+        assert_true(*measure(simulated.driver))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_sentinel_that_lasts_is_a_gap_and_never_a_number(name):
+    class Undefined(Isolator):
+        def s(self, frequency_hz, *_, **__):
+            return np.where(frequency_hz[:, None, None] == 11e9, np.nan, super().s(frequency_hz))
+
+    with driven(name) as simulated:
+        simulated.world.part = Undefined()
+        simulated.world.connect(Connection("part", "", ports=(1, 2)), "swapped")
+        with pytest.raises(TransientError, match="1 of 51 points, from 11 GHz"):
+            measure(simulated.driver)
+        assert list(np.flatnonzero(np.isnan(simulated.driver.sweep()["S21"]))) == [25]
+
+
+@pytest.mark.parametrize("name", SCPI)
+def test_an_analyzer_without_a_calibration_is_not_taken_for_a_calibrated_one(name):
+    with driven(name, calibrated=False) as simulated:
+        assert simulated.driver.calibrated_span() is None
+        assert measure(simulated.driver)[0].correction == "off"
+
+
+@pytest.mark.parametrize("name", ["keysight-pna", "keysight-ena", "copper-mountain"])
+def test_a_sweep_may_outlast_the_timeout_on_an_analyzer_that_is_deaf_meanwhile(name):
+    with driven(name, variants="sweeps_hold_commands") as simulated:
+        assert_true(*measure(simulated.driver, replace(STIMULUS, if_bandwidth_hz=10, averages=2)))
+        assert simulated.world.clock.now() > 20
 
 
 @pytest.mark.parametrize("name", SCPI)
@@ -285,13 +317,24 @@ def test_rf_that_cannot_be_confirmed_off_is_reported_promptly(name):
         assert simulated.device["power"] < -10 or not simulated.device.rf_on  # it was still sent
 
 
+def test_after_ctrl_c_a_dead_link_is_given_up_within_a_second():
+    with driven("keysight-pna") as simulated:
+        simulated.bench.inject("timeout", rate=1)
+        try:
+            raise KeyboardInterrupt
+        except KeyboardInterrupt:
+            with pytest.raises(InstrumentError, match="RF may still be on"):
+                simulated.driver.rf_off()
+        assert simulated.world.clock.now() < 1.1
+
+
 @pytest.mark.parametrize("name", SCPI)
 def test_rf_goes_off_in_the_middle_of_a_real_slow_sweep_over_a_socket(name):
     with driven(name, SERVED, real_time=True) as simulated:
         vna = simulated.driver
         vna.configure(replace(STIMULUS, points=1601, if_bandwidth_hz=10), ["S21"], corrected=True)
         vna.rf_on()
-        vna.transport._log = Interrupter(7)  # while it is polled
+        vna.transport._log = Interrupter(9)  # while it is polled
         with pytest.raises(KeyboardInterrupt):
             vna.sweep()
         vna.rf_off()

@@ -15,11 +15,11 @@ STIMULUS = (
 BWID, BAND = STIMULUS.format("BWID"), STIMULUS.format("BAND")
 SET = "+2.65000000010E+010;+4.0E+010;+2;+1.0E+003;-1.0E+001"
 AXIS = block(26500000001, 40e9)
-TRACE = block(0.5, -0.25, 9.91e37, 0.0)
+TRACE = block(0.5, -0.25, 0.125, 0.0)
 
 
 def assert_is_the_trace(values):
-    np.testing.assert_array_equal(values, [0.5 - 0.25j, complex(np.nan, np.nan)])
+    np.testing.assert_array_equal(values, [0.5 - 0.25j, 0.125])
 
 
 def configured_pna(indicator="INT"):
@@ -29,7 +29,8 @@ def configured_pna(indicator="INT"):
         SYST:ERR? -> -113,"Undefined header"
         SYST:ERR? -> {OK}
         SYST:ERR?;:SYST:CAP:FREQ:MIN?;:SYST:CAP:FREQ:MAX?;:SYST:CAP:POIN:MAX? -> {OK};+1E7;+5E10;+100001
-        SYST:ERR?;:{BWID};:SENS1:SWE:TYPE?;:SENS1:CORR:STAT?;:SOUR1:POW:COUP?;:SENS1:AVER:MODE?;:SENS1:SWE:GRO:COUN?;:TRIG:SOUR?;:SENS1:SWE:MODE? -> {OK};2E10;5E10;+201;1E5;0;+1;0;LIN;1;0;POIN;+1;EXT;CONT
+        SYST:ERR?;:SYST:CHAN:CAT? -> {OK};"1,3"
+        SYST:ERR?;:{BWID};:SENS1:SWE:TYPE?;:SENS1:CORR:STAT?;:SOUR1:POW:COUP?;:SENS1:AVER:MODE?;:SENS3:SWE:MODE?;:SENS1:SWE:GRO:COUN?;:TRIG:SOUR?;:SENS1:SWE:MODE? -> {OK};2E10;5E10;+201;1E5;0;+1;0;LIN;1;0;POIN;CONT;+1;EXT;CONT
         SYST:ERR?;:CALC1:PAR:CAT:EXT?;:CALC1:PAR:SEL? -> {OK};"CH1_S11_1,S11,hil_S12,S12";"CH1_S11_1"
     """)  # noqa: E501
     vna = script.open("vna")
@@ -40,6 +41,7 @@ def configured_pna(indicator="INT"):
         SENS1:SWE:GRO:COUN 4
         SOUR1:POW:COUP ON
         SENS1:AVER:MODE SWE
+        SENS3:SWE:MODE HOLD
         CALC1:PAR:SEL 'hil_S12'
         CALC1:PAR:DEL 'hil_S12'
         CALC1:PAR:DEF:EXT 'hil_S21','S21'
@@ -64,8 +66,9 @@ def configured_pna(indicator="INT"):
     return script, vna, setup
 
 
-PNA_SWEEP = """
+PNA_SWEEP = f"""
     ABOR
+    SYST:ERR? -> {OK}
     SENS1:AVER:CLE
     SENS1:SWE:MODE GRO
     SENS1:SWE:MODE? -> GRO
@@ -102,16 +105,27 @@ def test_keysight_pna():
         SENS1:AVER:COUN +1
         SENS1:AVER 0
         SENS1:SWE:TYPE LIN
-        SENS1:CORR:STAT 1
         SOUR1:POW:COUP 0
         SENS1:AVER:MODE POIN
+        SENS3:SWE:MODE CONT
         SENS1:SWE:GRO:COUN +1
         TRIG:SOUR EXT
         SENS1:SWE:MODE CONT
+        SENS1:CORR:STAT?;:SYST:ERR? -> 0;{OK}
+        SENS1:CORR:STAT ON
         SYST:ERR? -> {OK}
     """)
     vna.close()
     script.assert_finished()
+
+
+def test_an_analyzer_that_lacks_abort_is_not_sent_it_again():
+    script, vna, _ = configured_pna()
+    checked = f"{PNA_SWEEP}{PNA_CHECK}{SET};+4;1;1;0;{OK}"
+    script.expect(checked.replace("ABOR", 'ABOR\nSYST:ERR? -> -113,"Undefined"'), trace=TRACE)
+    assert_is_the_trace(vna.sweep()["S21"])
+    script.expect(checked.partition(OK)[2], trace=TRACE)
+    assert_is_the_trace(vna.sweep()["S21"])
 
 
 def test_a_pna_trace_that_the_calibration_does_not_cover_is_uncorrected():
@@ -138,14 +152,19 @@ def test_data_in_the_other_byte_order_are_refused():
         vna.sweep()
 
 
-def test_rs_zna():
+@pytest.mark.parametrize(
+    ("label", "correction"), [("CAI", "interpolated"), ("CAL OFF", "off"), ("", "off")]
+)
+def test_rs_zna(label, correction):
     script = Script()
     script.expect(f"""
         *IDN? -> Rohde&Schwarz,ZVA40-4Port,1145101099999999,3.50
         SYST:ERR? -> 0,"No error"
         SYST:ERR?;:SYST:FREQ? MIN;:SYST:FREQ? MAX -> {OK};10000000;40000000000
-        SYST:ERR?;:{BAND};:SENS1:SWE:TYPE?;:SENS1:CORR:STAT?;:TRIG1:SOUR?;:SENS1:SWE:COUN?;:INIT1:CONT? -> {OK};1e7;2e10;201;1e4;0;10;0;LIN;1;IMM;5;1
+        SYST:ERR?;:CONF:CHAN:CAT? -> {OK};'1,Ch1,2,Ch7'
+        SYST:ERR?;:{BAND};:SENS1:SWE:TYPE?;:SENS1:CORR:STAT?;:TRIG1:SOUR?;:INIT1:SCOP?;:INIT2:CONT?;:SENS1:SWE:COUN?;:INIT1:CONT? -> {OK};1e7;2e10;201;1e4;0;10;0;LIN;1;IMM;ALL;1;5;1
         SYST:ERR?;:CALC1:PAR:CAT?;:CALC1:PAR:SEL? -> {OK};'Trc1,S21';'Trc1'
+        SYST:ERR?;:SENS1:CORR:SST? -> {OK};'CAL'
     """)  # noqa: E501
     vna = script.open("vna")
     assert (vna.name, vna.limits.max_points) == ("rs-zna", 60001)
@@ -153,6 +172,8 @@ def test_rs_zna():
         f"""
         INIT1:CONT OFF
         SENS1:SWE:COUN 1
+        INIT1:SCOP SING
+        INIT2:CONT OFF
         CALC1:PAR:SDEF 'hil_S11','S11'
         CALC1:PAR:SEL 'hil_S11'
         FORM REAL,64
@@ -165,8 +186,9 @@ def test_rs_zna():
         SOUR1:POW -10
         SENS1:AVER:COUN 1
         SENS1:AVER OFF
-        SENS1:CORR:STAT OFF
-        {BAND};:SENS1:CORR:STAT?;:SENS1:SWE:TIME?;:SYST:ERR? -> {SET};1;0;0;0.01;{OK}
+        {BAND};:SENS1:CORR:STAT?;:SENS1:SWE:TIME?;:SYST:ERR? -> {SET};1;0;1;0.01;{OK}
+        CALC1:PAR:SEL 'hil_S11'
+        SYST:ERR?;:SENS1:CORR:SST? -> {OK};'{label}'
         CALC1:DATA:STIM? -> $axis
         *ESR? -> 1
         INIT1:IMM
@@ -175,15 +197,15 @@ def test_rs_zna():
         *ESR? -> 1
         CALC1:PAR:SEL 'hil_S11'
         CALC1:DATA? SDAT -> $trace
-        {BAND};:SENS1:CORR:STAT?;:OUTP1?;:SYST:ERR? -> {SET};1;0;0;0;{OK}
+        {BAND};:SENS1:CORR:STAT?;:OUTP1?;:SYST:ERR? -> {SET};1;0;1;0;{OK}
         OUTP1 0
         OUTP1?;:SYST:ERR? -> 0;{OK}
         """,
         axis=AXIS,
         trace=TRACE,
     )
-    setup = vna.configure(Stimulus(26500000001, 40e9, 2, 1000, -10), ["S11"], corrected=False)
-    assert setup.correction == "off"
+    setup = vna.configure(Stimulus(26500000001, 40e9, 2, 1000, -10), ["S11"], corrected=True)
+    assert setup.correction == correction
     assert_is_the_trace(vna.sweep()["S11"])
     vna.rf_off()
     script.assert_finished()
@@ -197,13 +219,15 @@ def test_rs_zna():
         ("CMT, M5180, 23047001, 25.3.1/2", "copper-mountain", True),
     ],
 )
-def test_ena_and_copper_mountain(identity, name, is_socket):
+@pytest.mark.parametrize(("kind", "state"), [("SOLT2,1,2,0,0", "on"), ("NONE,0,0,0,0", "off")])
+def test_ena_and_copper_mountain(identity, name, is_socket, kind, state):
     script = Script(is_socket=is_socket)
     script.expect(f"""
         *IDN? -> {identity}
         SYST:ERR? -> {OK}
         SYST:ERR?;:SERV:SWE:FREQ:MIN?;:SERV:SWE:FREQ:MAX?;:SERV:SWE:POIN? -> {OK};3e5;18e9;1601
-        SYST:ERR?;:{BWID};:SENS1:SWE:TYPE?;:SENS1:CORR:STAT?;:SOUR1:POW:PORT:COUP?;:TRIG:AVER?;:INIT1:CONT?;:TRIG:SOUR? -> {OK};8e9;12e9;2;1e4;0;16;0;LIN;1;1;0;1;INT
+        SYST:ERR?;:SERV:CHAN:COUN? -> {OK};+3
+        SYST:ERR?;:{BWID};:SENS1:SWE:TYPE?;:SENS1:CORR:STAT?;:SOUR1:POW:PORT:COUP?;:INIT2:CONT?;:INIT3:CONT?;:TRIG:AVER?;:INIT1:CONT?;:TRIG:SOUR? -> {OK};8e9;12e9;2;1e4;0;16;0;LIN;1;1;0;1;0;1;INT
         CALC1:PAR:COUN? -> +2
     """)  # noqa: E501
     vna = script.open("vna")
@@ -215,6 +239,7 @@ def test_ena_and_copper_mountain(identity, name, is_socket):
         TRIG:SOUR BUS
         INIT1:CONT ON
         TRIG:AVER ON
+        INIT3:CONT OFF
         CALC1:PAR:COUN 3
         CALC1:PAR3:DEF S21
         {data_format}
@@ -227,8 +252,10 @@ def test_ena_and_copper_mountain(identity, name, is_socket):
         SENS1:AVER:COUN 8
         SENS1:AVER ON
         {BWID};:SENS1:CORR:STAT?{timing};:SYST:ERR? -> 8e9;12e9;2;1e3;-10;8;1;1{time};{OK}
+        SYST:ERR?;:SENS1:CORR:TYPE3? -> {OK};{kind}
         SENS1:FREQ:DATA? -> $axis
         ABOR
+        SYST:ERR? -> {OK}
         SENS1:AVER:CLE
         *ESR? -> +0
         TRIG:SING
@@ -239,10 +266,10 @@ def test_ena_and_copper_mountain(identity, name, is_socket):
         {BWID};:SENS1:CORR:STAT?;:OUTP?;:SYST:ERR? -> 8e9;12e9;2;1e3;-10;8;1;1;0;{OK}
         """,
         axis=b"8E+09,1.2E+10\n" if is_text else block(8e9, 12e9),
-        trace=b"+5.0E-01,-2.5E-01,9.91E+37,0\n" if is_text else TRACE,
+        trace=b"+5.0E-01,-2.5E-01,1.25E-1,0\n" if is_text else TRACE,
     )
     setup = vna.configure(Stimulus(8e9, 12e9, 2, 1000, -10, 8), ["S21"], corrected=True)
-    assert (vna.name, setup.correction, list(setup.frequency_hz)) == (name, "on", [8e9, 12e9])
+    assert (vna.name, setup.correction, list(setup.frequency_hz)) == (name, state, [8e9, 12e9])
     assert_is_the_trace(vna.sweep()["S21"])
     script.assert_finished()
 

@@ -70,7 +70,13 @@ class Analyzer(Instrument):
 
     @property
     def corrected(self) -> bool:
-        return bool(self["correction"])
+        """On some families the switch stays on where no calibration applies."""
+        return bool(self["correction"]) and self._within_calibration()
+
+    @property
+    def calibration_changes(self) -> set[str]:
+        """The settings that are no longer as they were at the calibration."""
+        return {name for name, value in (self.calibration or {}).items() if self[name] != value}
 
     def can_sweep(self, start_hz: float, stop_hz: float, points: int) -> bool:
         (low, high), (fewest, most) = self.limits("start"), self.limits("points")
@@ -100,13 +106,14 @@ class Analyzer(Instrument):
         if name in self.trigger_settings:
             self.catch_up()
             self._unchanged_since_s = self.world.clock.now()
-        if name == "correction" and value and not self._within_calibration():
+        guarded = not self.habit("correction_stays_on")
+        if name == "correction" and value and guarded and not self._within_calibration():
             raise Refusal(-221, "no calibration covers this sweep")
         before = self[name]
         super().put(name, value)
         if name in ("start", "stop"):
             self._keep_in_order(name)
-            if not self._within_calibration():
+            if guarded and not self._within_calibration():
                 self["correction"] = 0
         if self[name] == before:
             return

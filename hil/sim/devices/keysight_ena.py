@@ -95,6 +95,11 @@ class Ena(ScpiAnalyzer):
             raise Refusal(-114)
         return number
 
+    @command("SENSe#:CORRection:TYPE<n>?")
+    def _calibration_type(self, number: int) -> str:
+        self.shown_trace(number)
+        return "SOLT2,1,2,0,0" if self.calibration and self["correction"] else "NONE,0,0,0,0"
+
     @command("CALCulate#:PARameter<n>:DEFine")
     def _define(self, number: int, parameter: str) -> None:
         self.traces[self.shown_trace(number)] = scpi.choice(parameter, *S_PARAMETERS)

@@ -248,9 +248,9 @@ class Pna(ScpiAnalyzer):
     @command("CALCulate#:CORRection:INDicator?")
     def _indicator(self) -> str:
         self._selection()
-        if not self.corrected or not self.calibration:
+        if not self.corrected:
             return "NONE"
-        changed = {name for name, value in self.calibration.items() if self[name] != value}
+        changed = self.calibration_changes
         return "INT" if changed - {"power", "bandwidth"} else "DELT" if changed else "MAST"
 
     # Capabilities

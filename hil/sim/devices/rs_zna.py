@@ -111,6 +111,12 @@ class Zna(ScpiAnalyzer):
     def _step(self) -> str:
         return self.number_text(self.span_hz / max(self["points"] - 1, 1))
 
+    @command("[SENSe#:]CORRection:SSTate?")
+    def _calibration_label(self) -> str:
+        if not self.corrected:
+            return "'CAL OFF'" if self.calibration else "''"
+        return "'CAI'" if self.calibration_changes - {"power", "bandwidth"} else "'CAL'"
+
     @command("SYSTem:FREQuency?")
     def _frequency_limit(self, limit: str) -> str:
         return self.number_text(self.asked("start", limit))
