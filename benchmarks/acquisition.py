@@ -1,15 +1,17 @@
 """The PNA driver against a bare pyvisa script, with 1 ms added to each round trip.
 
-Both are connected beforehand, to a simulated PNA in another process whose sweeps take no time.
-Each sets up a two-port sweep, switches RF on, takes it, and switches RF off. The script has the
-two things that cost a naive one dearly already put right: Nagle's algorithm and text transfer.
+Both are connected beforehand, to a simulated PNA in another process. Each sets up a two-port sweep,
+switches RF on, takes it, and switches RF off. The script has the two things that cost a naive one
+dearly already put right: Nagle's algorithm and text transfer. It reads blocks with pyvisa's own
+call, which pyvisa-py slows by stopping at each line feed in the data; the tuned one does not.
 """
 
 import socket
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,17 +23,28 @@ from instruments.roles import Stimulus
 
 PARAMETERS = ("S11", "S21", "S12", "S22")
 GOAL = 1.1
+SHORTEST = "the shortest correct bare pyvisa script"
+ROUND_TRIPS = "7 round trips; the driver reads its settings and RF state back, and makes 11"
+
+BlockReader = Callable[[Any, str], Any]
 
 
 @contextmanager
-def _served_pna() -> Iterator[str]:
-    command = [sys.executable, "-m", "hil", "sim", "serve", "sim-ideal", "--port", "0"]
+def _connected(*options: str) -> Iterator[tuple[Any, Any]]:
+    """The driver and a bare session, on one served PNA."""
+    command = [sys.executable, "-m", "hil", "sim", "serve", "sim-ideal", "--port", "0", *options]
+    manager = pyvisa.ResourceManager("@py")
     with subprocess.Popen(
         [*command, "--delay", "1 ms"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as server:
         try:
             assert server.stdout
-            yield server.stdout.readline().split()[1]
+            address = server.stdout.readline().split()[1]
+            with (
+                closing(_bare_session(manager, address)) as pna,
+                closing(open_instrument(address, "vna", manager=manager, log=[])) as vna,
+            ):
+                yield vna, pna
         finally:
             server.terminate()
 
@@ -46,10 +59,19 @@ def _bare_session(manager: Any, address: str) -> Any:
     return pna
 
 
-def _bare(pna: Any, points: int) -> list[Any]:
-    def numbers(query: str) -> Any:
-        return pna.query_binary_values(query, "d", container=np.ndarray)
+def _by_pyvisa(pna: Any, query: str) -> Any:
+    return pna.query_binary_values(query, "d", container=np.ndarray)
 
+
+def _by_count(pna: Any, query: str) -> Any:
+    pna.write(query)
+    with pna.read_termination_context(None):
+        size = int(pna.read_bytes(int(pna.read_bytes(2)[1:])))
+        return np.frombuffer(pna.read_bytes(size + 1, chunk_size=size + 1)[:-1])
+
+
+def _bare(pna: Any, points: int, reader: BlockReader) -> list[Any]:
+    numbers = partial(reader, pna)
     pna.write(
         f"FORM REAL,64;:FORM:BORD SWAP;:TRIG:SOUR IMM;:SENS1:SWE:MODE HOLD;TYPE LIN;POIN {points};"
         ":SENS1:FREQ:STAR 26.5e9;STOP 40e9;:SENS1:BWID 1000;AVER OFF;:SOUR:POW -10;:OUTP ON"
@@ -71,13 +93,15 @@ def _driven(vna: Any, points: int) -> list[Any]:
     return [setup.frequency_hz, *traces.values()]
 
 
-def _compare(vna: Any, pna: Any, points: int) -> Ratio:
-    np.testing.assert_array_equal(_driven(vna, points), _bare(pna, points))
-    ours_s, bare_s = best_times(lambda: _driven(vna, points), lambda: _bare(pna, points), rounds=15)
+def _compare(
+    pair: tuple[Any, Any], points: int, sweeps: str, peer: str, reader: BlockReader, rounds: int
+) -> Ratio:
+    ours, bare = partial(_driven, pair[0], points), partial(_bare, pair[1], points, reader)
+    np.testing.assert_array_equal(ours(), bare())
+    ours_s, bare_s = best_times(ours, bare, rounds=rounds)
     return Ratio(
-        f"Acquiring 2 ports at {points:,} points, with 1 ms added per round trip",
-        "the shortest correct bare pyvisa script (7 round trips; the driver reads its settings "
-        "and RF state back, and makes 11)",
+        f"Acquiring 2 ports at {points:,} points, with 1 ms added per round trip and {sweeps}",
+        peer,
         f"at most {GOAL} × its time",
         f"{ours_s / bare_s:.2f} × ({1e3 * ours_s:.0f} ms against {1e3 * bare_s:.0f} ms)",
         ours_s <= GOAL * bare_s,
@@ -85,10 +109,13 @@ def _compare(vna: Any, pna: Any, points: int) -> Ratio:
 
 
 def measure() -> list[Ratio]:
-    manager = pyvisa.ResourceManager("@py")
-    with (
-        _served_pna() as address,
-        closing(_bare_session(manager, address)) as pna,
-        closing(open_instrument(address, "vna", manager=manager, log=[])) as vna,
-    ):
-        return [_compare(vna, pna, points) for points in (20001, 201)]
+    instant = "sweeps that take no time"
+    with _connected() as pair:
+        ratios = [
+            _compare(pair, 20001, instant, SHORTEST, _by_pyvisa, 15),
+            _compare(pair, 20001, instant, "that script, tuned to read by count", _by_count, 15),
+            _compare(pair, 201, instant, f"{SHORTEST} ({ROUND_TRIPS})", _by_pyvisa, 15),
+        ]
+    with _connected("--real-time") as pair:
+        real = "sweeps in real time at 1 kHz IF bandwidth"
+        return [*ratios, _compare(pair, 201, real, SHORTEST, _by_pyvisa, 3)]
