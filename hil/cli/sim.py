@@ -15,18 +15,30 @@ _LONGEST_DELAY_S = 60.0
 
 @app.command()
 def serve(
-    bench: Annotated[str, typer.Argument(help="A simulated bench: a file or a bundled name.")],
+    bench: Annotated[
+        str, typer.Argument(metavar="BENCH", help="A simulated bench: a file or a bundled name.")
+    ],
     port: Annotated[
-        int, typer.Option(min=0, max=65535, help="The first instrument's port; 0 picks free ones.")
+        int,
+        typer.Option(
+            min=0, max=65535, metavar="N", help="The first instrument's port; 0 picks free ones."
+        ),
     ] = 5025,
     part: Annotated[
-        str | None, typer.Option(help="The part to connect, in place of the bench file's.")
+        str | None,
+        typer.Option(
+            "--part", metavar="PART", help="The part to connect, in place of the bench file's."
+        ),
     ] = None,
-    seed: Annotated[int | None, typer.Option(min=0, help="Seed of noise and faults.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="Seed of noise and faults.")
+    ] = None,
     real_time: Annotated[
         bool, typer.Option("--real-time", help="Let sweeps and readings take their real time.")
     ] = False,
-    delay: Annotated[str, typer.Option(help="Time added to each round trip, as '1 ms'.")] = "0 s",
+    delay: Annotated[
+        str, typer.Option(metavar="TIME", help="Time added to each round trip, as '1 ms'.")
+    ] = "0 s",
     as_json: JsonFlag = False,
 ) -> None:
     """Put a bench's simulated instruments on loopback sockets, until Ctrl-C."""
