@@ -1,6 +1,7 @@
 """Killing runs at random moments, and resuming them."""
 
 import io
+import itertools
 import multiprocessing
 import pkgutil
 import sys
@@ -115,8 +116,13 @@ def study(folder: Path, kills: int) -> Counter[str]:
             raise RuntimeError(
                 f"{bench} leaves a check unmeasured, so its comparison shows nothing."
             )
-        for index in range(kills // len(BENCHES)):
-            output = folder / f"{bench}-{index}.h5"
-            finished, _ = _killed(plan, bench, output, random.uniform(0, whole_s))
-            counts[_outcome(output, finished, whole)] += 1
+        outputs = (folder / f"{bench}-{index}.h5" for index in itertools.count())
+        goal = counts.total() + kills // len(BENCHES)
+        while counts.total() < goal:
+            output, after_s = next(outputs), random.uniform(0, whole_s)
+            finished, lived_s = _killed(plan, bench, output, after_s)
+            if lived_s < after_s:  # it ended first, which is no kill
+                whole_s = lived_s
+            else:
+                counts[_outcome(output, finished, whole)] += 1
     return counts
