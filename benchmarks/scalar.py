@@ -18,7 +18,7 @@ from hil.sim.profile import load_profile
 from procedures.session import Reading
 
 POINTS = 401
-ROUND_TRIP_S = 0.5e-3  # added to each reply, on top of the loopback's own
+DELAYS_S = (0.0, 0.5e-3)  # added to each round trip, on top of the loopback's own
 PROFILES = {"sweeper": "keysight-psg", "meter": "keysight-epm"}
 SIMULATED = {"instruments": {role: {"simulate": name} for role, name in PROFILES.items()}}
 
@@ -55,10 +55,10 @@ def _elapsed_s(run: Run, sweep: str) -> float:
 
 
 @contextmanager
-def _served(folder: Path) -> Iterator[Path]:
+def _served(folder: Path, delay_s: float) -> Iterator[Path]:
     """A real bench's file, for instruments that take their true time in another process."""
     bench = _write(folder / "served.yaml", SIMULATED | {"part": "wr28-section"})
-    options = ["--port", "0", "--real-time", "--delay", f"{ROUND_TRIP_S} s"]
+    options = ["--port", "0", "--real-time", "--delay", f"{delay_s} s"]
     command = [sys.executable, "-m", "hil", "sim", "serve", str(bench), *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
@@ -70,12 +70,12 @@ def _served(folder: Path) -> Iterator[Path]:
             server.terminate()
 
 
-def _overhead(folder: Path) -> Ratio:
+def _overhead(folder: Path, delay_s: float) -> Ratio:
     """By the wall's clock: the drivers, pyvisa-py, every error check, and the journal.
 
     The better of the run's two sweeps counts. Zeroing and spot checks are on neither side.
     """
-    with _served(folder) as bench:
+    with _served(folder, delay_s) as bench:
         run = _run(folder, bench)
     settling_s = float(load_profile(PROFILES["sweeper"]).definition["behaviour"]["settling_s"])
     sample_s = float(load_profile(PROFILES["meter"]).definition["behaviour"]["sample_s"])
@@ -86,7 +86,7 @@ def _overhead(folder: Path) -> Ratio:
     work = (
         f"{POINTS}-point scalar sweep over sockets, with error checks and journal: "
         f"{settling_s * 1e3:g} ms settling, {sample_s * 1e3:g} ms a reading, "
-        f"{ROUND_TRIP_S * 1e3:g} ms added per round trip"
+        f"{delay_s * 1e3:g} ms added per round trip"
     )
     return Ratio(
         work, "the instruments' own time", "at most 1.05 ×", f"{ratio:.3f} ×", ratio <= 1.05
@@ -120,4 +120,4 @@ def _averaging(folder: Path) -> Ratio:
 
 def measure() -> list[Ratio]:
     with tempfile.TemporaryDirectory() as name:
-        return [_overhead(Path(name)), _averaging(Path(name))]
+        return [*(_overhead(Path(name), delay_s) for delay_s in DELAYS_S), _averaging(Path(name))]
