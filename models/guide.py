@@ -1,7 +1,8 @@
 """A uniform guide and the mode that it is used in.
 
 Equations are the usual ones for a smooth metal wall much thicker than the skin depth and a
-lossless filling. Waves go as exp(jωt − γz). Every method takes any array of frequencies in Hz.
+lossless filling. Memo 120 is Predmore's VLA Electronics Memo 120. Waves go as exp(jωt − γz). Every
+method takes any array of frequencies in Hz.
 """
 
 import math
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.arrays import Complex, Real
+from models.domain import frequencies
 from models.errors import ModelError
 from models.guide_sizes import SIZES
 from models.modes import MAX_INDEX, TE01, TE10, TEM, Mode, bessel_zero, bessel_zeros, parse_mode
@@ -30,10 +32,13 @@ _MAX_PERMITTIVITY = 1e4
 
 
 def surface_resistance(frequency_hz: ArrayLike, conductivity: float = COPPER_S_PER_M) -> Real:
-    """R_s = √(π·f·μ0/σ) in ohms, for σ in S/m; 0 for an infinite σ."""
+    """R_s = √(π·f·μ0/σ) in ohms, for σ in S/m; 0 for an infinite σ.
+
+    The classical skin effect, for a smooth non-magnetic metal many skin depths thick.
+    """
     if not conductivity > 0:
         raise ModelError(f"A conductivity must be above 0 S/m, not {conductivity:g}.")
-    return np.sqrt(np.pi * MU0 / conductivity * np.abs(np.asarray(frequency_hz, dtype=float)))
+    return np.sqrt(np.pi * MU0 / conductivity * frequencies(frequency_hz))
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,9 @@ class Guide:
     permittivity: float = 1.0
 
     def __post_init__(self) -> None:
-        sides = {"rectangular": 2, "circular": 1, "tem": 0}[self.shape]
+        sides = {"rectangular": 2, "circular": 1, "tem": 0}.get(self.shape)
+        if sides is None:
+            raise ModelError(f"A guide is rectangular, circular or tem, not '{self.shape}'.")
         for size in (self.width_m, self.height_m)[:sides]:
             if not _SIZES_M[0] <= size <= _SIZES_M[1]:
                 raise ModelError(
@@ -85,7 +92,10 @@ class Guide:
 
     @property
     def cutoff_hz(self) -> float:
-        """(v/2)·√((m/a)² + (n/b)²) if rectangular; v·x/(πD) if circular, x a Bessel zero."""
+        """f_c in Hz: (v/2)·√((m/a)² + (n/b)²) if rectangular, and v·x/(πD) if circular.
+
+        x is a zero of J′_m (TE) or J_m (TM), as in Memo 120, Table 1. Exact for perfect walls.
+        """
         if self.shape == "tem":
             return 0.0
         if self.shape == "circular":
@@ -110,7 +120,7 @@ class Guide:
         """
         if self.shape == "tem":
             return [self]
-        k = 2 * math.pi * frequency_hz / self.speed
+        k = 2 * math.pi * float(frequencies(frequency_hz)) / self.speed
         a, b = self.width_m, self.height_m
         circular = self.shape == "circular"
         estimate = (k * a) ** 2 / 16 if circular else k * k * a * b / (2 * math.pi)
@@ -124,8 +134,11 @@ class Guide:
         return sorted(guides, key=lambda g: (float(f"{g.cutoff_hz:.10g}"), g.mode.family, g.mode.n))
 
     def beta(self, frequency_hz: ArrayLike) -> Real:
-        """Phase constant β = (2π/v)·√(f² − f_c²) in rad/m; 0 below cutoff."""
-        f = np.asarray(frequency_hz, dtype=float)
+        """Phase constant β = (2π/v)·√(f² − f_c²) in rad/m; 0 below cutoff.
+
+        The dispersion relation of a uniform guide, exact for perfect walls.
+        """
+        f = frequencies(frequency_hz)
         return 2 * np.pi / self.speed * np.sqrt(np.maximum(f**2 - self.cutoff_hz**2, 0))
 
     def gamma(
@@ -142,7 +155,7 @@ class Guide:
         """
         if not loss_factor >= 0:
             raise ModelError(f"A loss factor cannot be {loss_factor:g}. Give 0 or more.")
-        f = np.abs(np.asarray(frequency_hz, dtype=float))
+        f = frequencies(frequency_hz)
         lossless = (2 * np.pi / self.speed) ** 2 * (self.cutoff_hz**2 - f**2)
         # αβ = R_s·g·k/η, and k/η = ωε.
         omega_epsilon = 2 * np.pi * f / (MU0 * self.speed**2)
@@ -150,26 +163,36 @@ class Guide:
         return np.sqrt(lossless + 2j * loss_factor * alpha_beta)
 
     def attenuation(self, frequency_hz: ArrayLike, conductivity: float = COPPER_S_PER_M) -> Real:
-        """α in Np/m: wall loss above cutoff, evanescent decay below it; 0 for a TEM line."""
+        """α in Np/m: wall loss above cutoff, evanescent decay below it; 0 for a TEM line.
+
+        α = R_s·g/(η·√(1 − (f_c/f)²)), where g depends on the mode and is (f_c/f)²/radius for
+        circular TE0n (Memo 120, appendix A). By perturbation, for smooth walls and α ≪ β.
+        """
         return self.gamma(frequency_hz, conductivity).real
 
     def attenuation_db(self, frequency_hz: ArrayLike, conductivity: float = COPPER_S_PER_M) -> Real:
-        """The same in dB/m."""
+        """`attenuation` in dB/m: 8.686·α."""
         return DB_PER_NEPER * self.attenuation(frequency_hz, conductivity)
 
     def guide_wavelength(self, frequency_hz: ArrayLike) -> Real:
-        """λ_g = 2π/β in metres; infinite at and below cutoff."""
+        """λ_g = 2π/β in metres; infinite at and below cutoff.
+
+        Follows from `beta`, so holds for perfect walls.
+        """
         with np.errstate(divide="ignore"):
             return 2 * np.pi / self.beta(frequency_hz)
 
     def group_delay(self, frequency_hz: ArrayLike) -> Real:
-        """dβ/dω = 1/(v·√(1 − (f_c/f)²)) in s/m; infinite at and below cutoff."""
+        """dβ/dω = 1/(v·√(1 − (f_c/f)²)) in s/m; infinite at and below cutoff.
+
+        Memo 120, appendix A. For perfect walls and a filling without dispersion.
+        """
         with np.errstate(divide="ignore"):
             return 1 / (self.speed * np.sqrt(1 - self._cutoff_ratio_squared(frequency_hz)))
 
     def _cutoff_ratio_squared(self, frequency_hz: ArrayLike) -> Real:
         """(f_c/f)², held at 1 below cutoff."""
-        f = np.asarray(frequency_hz, dtype=float)
+        f = frequencies(frequency_hz)
         cutoff = self.cutoff_hz
         return (cutoff / np.maximum(f, cutoff)) ** 2 if cutoff else np.zeros_like(f)
 
@@ -194,12 +217,14 @@ class Guide:
         return 2 * u * (1 / a + 1 / b) + 2 * (1 - u) * (m**2 * b + n**2 * a) / across
 
 
-def rectangular(width_m: float, height_m: float, mode: Mode = TE10) -> Guide:
-    return Guide("rectangular", mode, width_m, height_m)
+def rectangular(width_m: float, height_m: float, mode: Mode | str = TE10) -> Guide:
+    """An empty guide of these inside dimensions."""
+    return Guide("rectangular", TE10, width_m, height_m).in_mode(mode)
 
 
-def circular(diameter_m: float, mode: Mode = TE01) -> Guide:
-    return Guide("circular", mode, diameter_m)
+def circular(diameter_m: float, mode: Mode | str = TE01) -> Guide:
+    """An empty guide of this inside diameter."""
+    return Guide("circular", TE01, diameter_m).in_mode(mode)
 
 
 def _exact(value: float, power_of_ten: int = 0) -> str:

@@ -18,7 +18,7 @@ def guide(
     ],
     at: Annotated[
         str | None,
-        typer.Option(metavar="FREQ", help="The frequency. Default: the middle of a WR band."),
+        typer.Option(metavar="FREQ", help="The frequency; by default the middle of a WR band."),
     ] = None,
     length: Annotated[
         str | None, typer.Option(metavar="L", help="Also give the loss and delay of this length.")

@@ -6,8 +6,7 @@ from typing import Any
 from rich import box
 from rich.table import Table
 
-from hil.cli.output import console
-from hil.reporting.terminal import printable
+from hil.cli.output import console, printable
 from hil.units import frequency_text
 from models.ripple import Measure
 from models.trunk.echoes import MECHANISMS

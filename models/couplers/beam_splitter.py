@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from models.arrays import Complex, Real
 from models.couplers.coupled_wave import Waves
+from models.domain import frequencies, positive
 from models.errors import ModelError
 from models.guide import C0
 
@@ -26,8 +27,11 @@ def _normal_index(permittivity: float) -> float:
 
 
 def quarter_wave_thickness(frequency_hz: ArrayLike, permittivity: float) -> Real:
-    """λ/(4·√(ε − ½)) in metres: the thickness that couples most, and most evenly."""
-    return C0 / (4 * np.asarray(frequency_hz, dtype=float) * _normal_index(permittivity))
+    """λ/(4·√(ε − ½)) in metres: the thickness that couples most, and most evenly.
+
+    Plane-wave optics of a lossless sheet at 45°, far above cutoff.
+    """
+    return C0 / (4 * positive(frequency_hz, "A frequency") * _normal_index(permittivity))
 
 
 def sheet_waves(
@@ -37,12 +41,13 @@ def sheet_waves(
 
     Each polarisation has Γ = r·(1 − p²)/(1 − r²p²) and T = p·(1 − r²)/(1 − r²p²), with r Fresnel's
     coefficient and p the phase across the sheet. TE01 holds both equally and gets their mean; the
-    difference goes into other modes and is lost.
+    difference goes into other modes and is lost. Plane-wave optics, as linear amplitudes, far above
+    cutoff.
     """
     if not thickness_m > 0:
         raise ModelError("A sheet's thickness must be above 0.")
     index = _normal_index(permittivity)
-    p = np.exp(-2j * np.pi * np.asarray(frequency_hz, dtype=float) / C0 * index * thickness_m)
+    p = np.exp(-2j * np.pi * frequencies(frequency_hz) / C0 * index * thickness_m)
     perpendicular = (_COS - index) / (_COS + index)
     parallel = (index - permittivity * _COS) / (index + permittivity * _COS)
     r = np.reshape([perpendicular, parallel], (2,) + (1,) * p.ndim)
@@ -52,6 +57,8 @@ def sheet_waves(
 
 @dataclass(frozen=True)
 class BeamSplitter:
+    """A lossless sheet at 45°, as a coupler; see `sheet_waves`."""
+
     permittivity: float
     thickness_m: float
 

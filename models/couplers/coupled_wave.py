@@ -25,9 +25,10 @@ def coupled_waves(
 ) -> tuple[Complex, Complex]:
     """The through wave E1 and the coupled wave E2, less the phase that both share.
 
-    With δ = mismatch/(2c) and r = √(1 + δ²): E1 = cos(n·c·r) − j·δ·sin(n·c·r)/r and
-    E2 = j·sin(n·c·r)/r. `coupling` c and `mismatch` β1 − β2 are in radians per aperture with
-    `count` n apertures, or in rad/m with n a length. Valid for lossless guides and c ≪ 1.
+    With δ = mismatch/(2c) and r = √(1 + δ²): E1 = cos(n·c·r) − j·δ·sin(n·c·r)/r and E2 =
+    j·sin(n·c·r)/r. `coupling` c and `mismatch` β1 − β2 are in radians per aperture with `count` n
+    apertures, or in rad/m with n a length. Valid for lossless guides and c ≪ 1. Harkless, equations
+    2 and 3.
     """
     c, half = np.asarray(coupling, dtype=float), np.asarray(mismatch, dtype=float) / 2
     angle = count * np.hypot(c, half)
@@ -64,6 +65,9 @@ def backward_wave(coupling: ArrayLike, phase_step: ArrayLike, count: int) -> Rea
 
 
 def uncoupled_return_loss(through: ArrayLike) -> Real:
-    """Return loss in dB when what passes a coupler is all reflected: twice its through loss."""
+    """−40·log10|E1| in dB: the return loss when what passes a coupler is all reflected.
+
+    Twice its through loss (Harkless). For a lossless reflection, and no other.
+    """
     with np.errstate(divide="ignore"):
         return -40 * np.log10(np.abs(np.asarray(through)))

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from models.arrays import Real
 from models.couplers.coupled_wave import Waves, backward_wave, exchange
+from models.domain import positive
 from models.errors import ModelError
 from models.guide import C0, Guide, circular
 from models.modes import TE01, TE11
@@ -22,20 +23,27 @@ _VALID_BELOW = 0.9  # of the hole's cutoff
 
 
 def hole_cutoff(hole_m: float) -> float:
-    """A hole's own TE11 cutoff in Hz: 175.7 GHz·mm over its diameter."""
+    """A hole's own TE11 cutoff in Hz: 175.7 GHz·mm over its diameter.
+
+    Section II of the VLA note on allowable losses; for an empty round hole.
+    """
     return circular(hole_m, TE11).cutoff_hz
 
 
 def max_hole_pitch(highest_hz: ArrayLike) -> Real:
-    """λ_min/2 in metres. Holes further apart lose their directivity."""
-    return C0 / (2 * np.asarray(highest_hz, dtype=float))
+    """λ_min/2 in metres. Holes further apart lose their directivity.
+
+    Section II of the VLA note on allowable losses; far above cutoff, where λ_g is λ.
+    """
+    return C0 / (2 * positive(highest_hz, "A frequency"))
 
 
 def hole_coupling(guide: Guide, frequency_hz: ArrayLike, hole_m: float, wall_m: float) -> Real:
     """Radians per hole: c = M·k_c²/(2π·a²·β), which goes as D⁻⁴; 0 below the guide's cutoff.
 
-    M = (d³/6)·exp(−α_h·t)/(1 − (f/f_h)²), for a hole of diameter d, cutoff f_h and decay α_h in
-    a wall t thick. Valid up to 0.9·f_h, above which the hole's factors are held.
+    M = (d³/6)·exp(−α_h·t)/(1 − (f/f_h)²), for a hole of diameter d, cutoff f_h and decay α_h in a
+    wall t thick. Valid up to 0.9·f_h, above which the hole's factors are held. The scaling is that
+    of section II of the VLA note on allowable losses.
     """
     if guide.shape != "circular" or guide.mode != TE01:
         raise ModelError(f"A figure-8 coupler needs circular guide in TE01, not {guide.label}.")
@@ -51,8 +59,11 @@ def hole_coupling(guide: Guide, frequency_hz: ArrayLike, hole_m: float, wall_m: 
 
 
 def holes_needed(coupling_db: ArrayLike, per_hole: ArrayLike) -> Real:
-    """n = asin(10^(−coupling/20))/c, not rounded."""
-    return np.arcsin(10 ** (-np.abs(coupling_db) / 20)) / np.asarray(per_hole, dtype=float)
+    """n = asin(10^(−coupling/20))/c holes, not rounded; c is in radians per hole.
+
+    From Harkless, equation 3, for guides of equal phase velocity.
+    """
+    return np.arcsin(10 ** (-np.abs(coupling_db) / 20)) / positive(per_hole, "A coupling per hole")
 
 
 def wall_loss_scale(diameter_ratio: ArrayLike, *, to_rectangular: bool = False) -> Real:
@@ -60,8 +71,9 @@ def wall_loss_scale(diameter_ratio: ArrayLike, *, to_rectangular: bool = False) 
 
     Loss per metre goes as D⁻³. The length needed goes as D⁴ between two circular guides, so the
     loss goes as D; into a fixed rectangular guide the length goes as D², and the loss as 1/D.
+    Section II of the VLA note on allowable losses; far above cutoff.
     """
-    return np.asarray(diameter_ratio, dtype=float) ** (-1 if to_rectangular else 1)
+    return positive(diameter_ratio, "A ratio of diameters") ** (-1 if to_rectangular else 1)
 
 
 @dataclass(frozen=True)

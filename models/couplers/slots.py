@@ -35,13 +35,19 @@ def _scattering(guide: Guide, frequency_hz: ArrayLike) -> Real:
 def slot_coupling(
     main: Guide, side: Guide, frequency_hz: ArrayLike, polarisability_m3: ArrayLike
 ) -> Real:
-    """c = M·(π/2)·√(λ_g1·λ_g2/(a1³·b1·a2³·b2)), in radians per slot; 0 below either cutoff."""
+    """c = M·(π/2)·√(λ_g1·λ_g2/(a1³·b1·a2³·b2)), in radians per slot; 0 below either cutoff.
+
+    Harkless, equation 1, for a polarisability M in m³ and slots much shorter than λ.
+    """
     both = _scattering(main, frequency_hz) * _scattering(side, frequency_hz)
     return np.asarray(polarisability_m3, dtype=float) * np.sqrt(both)
 
 
 def slot_loading(guide: Guide, frequency_hz: ArrayLike, polarisability_m3: ArrayLike) -> Real:
-    """M·(π/2)·λ_g/(a³·b): the phase in radians that one slot adds to a guide's own wave."""
+    """M·(π/2)·λ_g/(a³·b): the phase in radians that one slot adds to a guide's own wave.
+
+    Harkless, appendix, for a polarisability M in m³ and slots much shorter than λ.
+    """
     return np.asarray(polarisability_m3, dtype=float) * _scattering(guide, frequency_hz)
 
 
@@ -69,7 +75,10 @@ class Resonator:
 def flattening_resonator(
     main: Guide, side: Guide, band_hz: tuple[float, float], rejects_hz: float
 ) -> Resonator:
-    """The resonator that makes the coupling equal at both edges of a band, as Harkless tuned it."""
+    """The resonator that makes the coupling equal at both edges of a band, as Harkless tuned it.
+
+    It solves c(f1) = c(f2) for the peak of `Resonator`, for a band below the rejected frequency.
+    """
     f = np.array(band_hz)
     if not max(main.cutoff_hz, side.cutoff_hz) < f[0] < f[1] < rejects_hz:
         raise ModelError("The band to flatten must lie between cutoff and the rejected frequency.")

@@ -23,7 +23,10 @@ _WEAKEST_COUPLING_DB = 1e5
 def noise_dbm(
     bandwidth_hz: ArrayLike, noise_figure_db: ArrayLike = 0.0, kelvin: float = 290.0
 ) -> Real:
-    """kTB plus the noise figure."""
+    """10·log10(kTB/1 mW) plus the noise figure, in dBm.
+
+    Memo 120, section 2. For a source at `kelvin`, to which the noise figure also refers.
+    """
     bandwidth = np.asarray(bandwidth_hz, dtype=float)
     if np.any(bandwidth <= 0) or kelvin <= 0:
         raise ModelError("A bandwidth and a temperature must be above zero.")
@@ -69,7 +72,10 @@ class StationLoss:
 
 
 def passing_loss(station: Station, frequency_hz: float) -> float:
-    """What a station's coupler costs a signal that passes it, in dB."""
+    """What a station's coupler costs a signal that passes it, in dB.
+
+    Its insertion loss, plus −10·log10(1 − coupled power) if it takes power at that frequency.
+    """
     coupler = station.coupler
     own = coupler.coupled_power == "own_channel" and station.frequency_hz == frequency_hz
     if not own and coupler.coupled_power != "every_channel":
@@ -78,7 +84,10 @@ def passing_loss(station: Station, frequency_hz: float) -> float:
 
 
 def station_losses(trunk: Trunk) -> list[StationLoss]:
-    """Total = guide + earlier couplers + earlier pads + the station's own coupling."""
+    """Total in dB = guide + earlier couplers + earlier pads + the station's own coupling.
+
+    Memo 120, section 2. For a well matched trunk.
+    """
     losses = []
     for index, station in enumerate(trunk.stations):
         way = _loss_on_the_way(trunk.stations[:index], station, _guide_loss(trunk, station))
