@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from models.arrays import Complex, Real
-from models.fits.estimate import Estimate, rms, scatter, sensitivities
+from models.fits.estimate import Estimate, Scatter, rms, scatter, sensitivities
 from models.fits.points import split_bands
 from models.fits.spectrum import distance_power, phasor
 from models.guide import Guide
 
 _MAX_TRIALS = 2**20
 _MISFIT_RAD = np.radians(5)
+_DISPERSION_TOLERANCE = 0.01  # of a real guide's, which goes as its size to the power −2
+_DECISIVE = 25.0  # in χ²
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,15 @@ class LengthFit:
     residual_rad: Real | None = None
     aliased: bool = False  # the phase turns more than 180° from one point to the next
     warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Line:
+    """The phase as a straight line against β, through each band."""
+
+    length_m: float
+    residual_rad: Real
+    noise: Scatter
 
 
 def fit_length(
@@ -32,7 +43,7 @@ def fit_length(
     """Fit arg S = φ − β(f)·L, with a φ for each band. Points must lie above cutoff.
 
     L is first found as the peak of a transform over β, which needs no unwrapping. Lengths a
-    whole turn per step apart differ only by dispersion; `stated_m` settles any that tie.
+    whole turn per step apart differ only by dispersion; `stated_m` settles those that it cannot.
     `u_systematic` is that of |S|; an error of unknown phase moves arg S by as much.
     """
     beta = guide.beta(frequency_hz)
@@ -41,27 +52,28 @@ def fit_length(
         bands = [slice(0, len(s))]
     steps = np.concatenate([np.diff(beta[band]) for band in bands])
     period_m = 2 * np.pi / float(np.median(steps))
-    rough_m, tied = _search(beta, s / np.abs(s), bands, stated_m, period_m)
+    rivals_m = _search(beta, s / np.abs(s), bands, stated_m, period_m)
+    nearest = _line(frequency_hz, s, beta, bands, _nearest(rivals_m, stated_m or 0.0))
+    line = nearest
+    if (
+        guide.cutoff_hz
+        and len(rivals_m) > 1
+        and period_m > _DISPERSION_TOLERANCE * nearest.length_m
+    ):
+        aim_m = nearest.length_m + _shift_m(nearest, beta, bands, frequency_hz)
+        rival = _line(frequency_hz, s, beta, bands, _nearest(rivals_m, aim_m))
+        gain = np.sum(nearest.residual_rad**2) - np.sum(rival.residual_rad**2)
+        if not rival.noise.slow and gain > _DECISIVE * rival.noise.fast**2 + 1e-9:
+            line = rival
 
-    left = np.angle(s * np.exp(1j * beta * rough_m))
-    cutoff_slope = guide.cutoff_hz**2 / beta  # the shape of dβ/d(width)
-    phase, design = np.zeros(len(s)), np.zeros((len(s), 2))
-    for band in bands:
-        unwrapped = np.unwrap(left[band])
-        phase[band] = unwrapped - unwrapped.mean()
-        for column, shape in enumerate((beta[band], cutoff_slope[band])):
-            design[band, column] = shape.mean() - shape
-    sensitivity = sensitivities(design[:, :1])[0]
-    correction_m = float(sensitivity @ phase)
-    residual = phase - design[:, 0] * correction_m
-    noise = scatter([(frequency_hz, residual)], 1 + len(bands))
-    u_m = noise.u(sensitivity)
-    if noise.slow:
+    residual = line.residual_rad
+    u_m = line.noise.u(sensitivities(_centred(beta, bands)[:, None])[0])
+    if line.noise.slow:
         # A width a little off its nominal value bends the phase; see what that would do to L.
-        u_m = float(np.hypot(u_m, sensitivities(design)[0] @ phase - correction_m))
+        u_m = float(np.hypot(u_m, _shift_m(line, beta, bands, guide.cutoff_hz**2 / beta)))
     if u_systematic is not None:
         u_m = float(np.hypot(u_m, np.mean(np.nan_to_num(u_systematic) / np.abs(s)) / beta.mean()))
-    length = _anchored(Estimate(rough_m + correction_m, u_m), beta, s)
+    length = _anchored(Estimate(line.length_m, u_m), beta, s)
 
     # A phase that is radians off can still give the length, but only as a check on a known one.
     doubt_m = max(u_m, abs(length.value - stated_m) if stated_m else 0.0)
@@ -73,8 +85,10 @@ def fit_length(
         return LengthFit(warnings=(f"The phase {cause}, so it gives no length.",))
     aliased = length.value * steps.max() > np.pi
     warnings = []
-    if tied and (aliased or stated_m is None):
+    if len(rivals_m) > 1 and (aliased or stated_m is None):
         choice = "the shortest" if stated_m is None else "the one nearest the stated length"
+        if line is not nearest:
+            choice = "the one whose dispersion fits"
         warnings.append(
             f"At this frequency step, lengths {period_m:.4g} m apart give the same phase; this is "
             f"{choice}. A finer step would settle it."
@@ -85,6 +99,35 @@ def fit_length(
             "rms. Check the guide's size and mode; tapers, filters and strong echoes do this too."
         )
     return LengthFit(length, residual, bool(aliased), tuple(warnings))
+
+
+def _nearest(lengths_m: Real, aim_m: float) -> float:
+    return float(lengths_m[np.argmin(np.abs(lengths_m - aim_m))])
+
+
+def _centred(values: Real, bands: list[slice]) -> Real:
+    """Less each band's mean, and 0 outside the bands."""
+    centred = np.zeros(len(values))
+    for band in bands:
+        centred[band] = values[band] - values[band].mean()
+    return centred
+
+
+def _line(frequency_hz: Real, s: Complex, beta: Real, bands: list[slice], rough_m: float) -> _Line:
+    left = np.angle(s * np.exp(1j * beta * rough_m))
+    for band in bands:
+        left[band] = np.unwrap(left[band])
+    phase, slope = _centred(left, bands), -_centred(beta, bands)
+    correction_m = float(sensitivities(slope[:, None])[0] @ phase)
+    residual = phase - slope * correction_m
+    noise = scatter([(frequency_hz, residual)], 1 + len(bands))
+    return _Line(rough_m + correction_m, residual, noise)
+
+
+def _shift_m(line: _Line, beta: Real, bands: list[slice], shape: Real) -> float:
+    """How far the length moves if the phase may also hold any amount of `shape`."""
+    design = np.column_stack([-_centred(beta, bands), _centred(shape, bands)])
+    return float(sensitivities(design)[0] @ line.residual_rad)
 
 
 def _anchored(from_slope: Estimate, beta: Real, s: Complex) -> Estimate:
@@ -101,8 +144,8 @@ def _anchored(from_slope: Estimate, beta: Real, s: Complex) -> Estimate:
 
 def _search(
     beta: Real, unit: Complex, bands: list[slice], stated_m: float | None, period_m: float
-) -> tuple[float, bool]:
-    """The length whose phase agrees best with the data, and whether another does as well."""
+) -> Real:
+    """The lengths whose phase agrees with the data about as well as the best one's does."""
     step_m = 2 * np.pi / max(float(np.ptp(beta[band])) for band in bands) / 4
     aim_m = stated_m or 0.0
     low_m = max(-min(period_m / 4, 40 * step_m), aim_m - _MAX_TRIALS / 2 * step_m)
@@ -112,5 +155,4 @@ def _search(
     power = np.sum([distance_power(beta[b], shifted[b], step_m, count) for b in bands], axis=0)
     padded = np.pad(power, 1)
     peaks = np.flatnonzero((power >= padded[:-2]) & (power > padded[2:]))
-    lengths_m = low_m + step_m * peaks[power[peaks] > 0.8 * power.max()]
-    return float(lengths_m[np.argmin(np.abs(lengths_m - aim_m))]), len(lengths_m) > 1
+    return low_m + step_m * peaks[power[peaks] > 0.8 * power.max()]

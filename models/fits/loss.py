@@ -83,7 +83,6 @@ def fit_loss(
         phases.append(phase)
 
     frequency_hz = np.concatenate([section.frequency_hz for section in kept])
-    edges = np.cumsum([len(section.s) for section in kept])[:-1]
     low, high = frequency_hz.min(), frequency_hz.max()
     centre_hz = float(low + high) / 2
     per_point_m = np.concatenate(
@@ -98,13 +97,13 @@ def fit_loss(
     loss_db = np.concatenate([_loss_db(section.s) for section in kept])
     sensitivity = sensitivities(design)
     model_db = design @ (sensitivity @ loss_db)
-    pieces = [np.split(values, edges) for values in (frequency_hz, loss_db, model_db)]
+    pieces = [_split(values, kept) for values in (frequency_hz, loss_db, model_db)]
     noise = scatter([(f, y - m) for f, y, m in zip(*pieces, strict=True)], design.shape[1])
 
     def estimate(row: Real, scales_with_length: bool) -> tuple[Estimate, list[float]]:
         value = float(row @ loss_db)
         shares = [noise.u_fast(row), noise.u_slow(row)]
-        shares += _systematic(kept, np.split(row, edges))
+        shares += _systematic(kept, row)
         relative = max(np.nan_to_num(length.u) / length.value for length in lengths)
         shares.append(float(abs(value) * relative) if scales_with_length else 0.0)
         return Estimate(value, float(np.linalg.norm(shares))), shares
@@ -112,12 +111,11 @@ def fit_loss(
     factor, shares = estimate(sensitivity[0], True)
     at_centre = float(_theory(guide, np.array([centre_hz]), reference_s_per_m)[0])
     has_theory = guide.shape != "tem"
-    warnings += _doubts(factor, noise, rms(loss_db), terms, has_theory)
+    warnings += _doubts(factor, noise, rms(loss_db), has_theory)
+    if not terms:
+        warnings += _hidden_constant(kept, theory_db, loss_db, factor)
     if all(section.u_systematic is None for section in kept):
-        warnings.append(
-            "The data state no uncertainty, so a calibration error that is smooth over the band "
-            "is not in the figures."
-        )
+        warnings.append("The data state no uncertainty, so ± leaves out any calibration error.")
     return LossFit(
         loss_factor=factor if has_theory else Estimate(),
         conductivity_s_per_m=_conductivity(factor, reference_s_per_m) if has_theory else Estimate(),
@@ -129,6 +127,10 @@ def fit_loss(
         sections=tuple(map(SectionFit, *pieces, lengths, phases)),
         warnings=tuple(warnings),
     )
+
+
+def _split(values: Real, sections: list[Section]) -> list[Real]:
+    return np.split(values, np.cumsum([len(section.s) for section in sections])[:-1])
 
 
 def _loss_db(s: Complex) -> Real:
@@ -194,10 +196,10 @@ def _lengths_differ(lengths: list[Estimate], warnings: list[str]) -> bool:
     return differ
 
 
-def _systematic(sections: list[Section], rows: list[Real]) -> list[float]:
+def _systematic(sections: list[Section], sensitivity: Real) -> list[float]:
     """Calibration's and reciprocity's shares: common to a trace, independent between traces."""
     calibration, reciprocity = [], []
-    for section, row in zip(sections, rows, strict=True):
+    for section, row in zip(sections, _split(sensitivity, sections), strict=True):
         if section.u_systematic is not None:
             u_db = DB_PER_NEPER * section.u_systematic / np.abs(section.s)
             calibration.append(np.abs(row) @ np.nan_to_num(u_db))
@@ -213,15 +215,31 @@ def _conductivity(factor: Estimate, reference_s_per_m: float) -> Estimate:
     return Estimate(value, 2 * value * factor.u / factor.value)
 
 
-def _doubts(
-    factor: Estimate, noise: Scatter, loss_db: float, terms: int, has_theory: bool
+def _hidden_constant(
+    sections: list[Section], theory_db: Real, loss_db: Real, factor: Estimate
 ) -> list[str]:
+    """Connection loss looks much like wall loss: it can leave a tiny residual and a large error."""
+    design = np.column_stack([theory_db, np.ones(len(theory_db))])
+    sensitivity = sensitivities(design)
+    other_factor, constant_db = solution = sensitivity @ loss_db
+    residuals = _split(loss_db - design @ solution, sections)
+    noise = scatter([(s.frequency_hz, r) for s, r in zip(sections, residuals, strict=True)], 2)
+    u_db = np.linalg.norm([noise.u(sensitivity[1]), *_systematic(sections, sensitivity[1])])
+    change = abs(other_factor - factor.value)
+    if constant_db < 3 * u_db or change < max(2 * factor.u, 0.01 * factor.value):
+        return []
+    return [
+        f"A constant term fits better: {constant_db:.2g} dB of constant loss, and "
+        f"{change / factor.value:.0%} less wall loss. Fit with a constant, or measure two lengths."
+    ]
+
+
+def _doubts(factor: Estimate, noise: Scatter, loss_db: float, has_theory: bool) -> list[str]:
     warnings = []
     if noise.slow > max(0.03 * loss_db, 1e-6):
-        hint = "" if terms else " A constant term may fit better."
         warnings.append(
-            f"Wall loss does not describe the trace: a slow departure of {noise.slow:.2g} dB rms "
-            f"is left, {noise.slow / loss_db:.0%} of the loss. The uncertainty includes it.{hint}"
+            f"Wall loss does not describe the trace: a slow {noise.slow:.2g} dB rms is left, "
+            f"{noise.slow / loss_db:.0%} of the loss. The uncertainty includes it."
         )
     if factor.value < -2 * factor.u - 1e-6:
         warnings.append("The fit shows gain, which no guide has. Check the calibration.")
@@ -232,8 +250,8 @@ def _doubts(
         )
     elif factor.u > 0.1 * factor.value:
         warnings.append(
-            f"The wall loss is poorly determined, to {factor.u / factor.value:.0%}, and a "
-            "conductivity goes as its inverse square. Measure a longer piece, or two lengths."
+            f"The wall loss is poorly determined, to {factor.u / factor.value:.0%}. Measure a "
+            "longer piece, or two lengths."
         )
     elif has_theory and factor.value + 2 * factor.u < 0.9:
         warnings.append(

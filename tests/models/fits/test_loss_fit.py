@@ -56,6 +56,21 @@ def test_a_long_circular_run_whose_phase_is_aliased(stated_m):
     assert any("not the stated" in text for text in fit.warnings) == (stated_m != 1234)
 
 
+@pytest.mark.parametrize(("true_m", "stated_m"), [(1050, 1000), (560, 500), (503, 500), (88, None)])
+def test_dispersion_picks_the_alias_when_the_stated_length_is_off(true_m, stated_m):
+    f = np.linspace(49e9, 51e9, 401)  # aliases lie 59.5 m apart
+    fit = fit_loss([Section(f, noisy(helix(f, true_m, 1.5)), stated_m)], HELIX)
+    assert fit.sections[0].length_m.value == pytest.approx(true_m, abs=1e-3)
+    assert fit.loss_factor.value == pytest.approx(1.5, abs=0.02)
+
+
+def test_a_taper_s_own_dispersion_does_not_move_the_length_to_an_alias():
+    f = np.linspace(49e9, 51e9, 401)
+    narrow = np.exp(-2j * np.pi * np.sqrt(f**2 - 18.28e9**2) / 299_792_458 * 4)  # 4 m of 20 mm
+    fit = fit_loss([Section(f, noisy(helix(f, 500, 1.5) * narrow), 504)], HELIX)
+    assert fit.sections[0].length_m.value == pytest.approx(504, abs=1)
+
+
 def test_an_alias_that_dispersion_cannot_settle_is_admitted():
     f = np.linspace(1e9, 2e9, 101)
     s = 0.9 * np.exp(-2j * np.pi * f * 100 / 299_792_458)
@@ -77,7 +92,8 @@ def test_bands_and_missing_points():
 def test_a_constant_term_takes_up_a_pad():
     section = Section(KA, noisy(np.abs(wr28(2)) * 10 ** (-0.4 / 20)), 2, has_phase=False)
     plain, padded = fit_loss([section], WR28), fit_loss([section], WR28, constant=True)
-    assert "constant term may fit better" not in " ".join(padded.warnings)
+    assert "constant term fits better: 0.4" in " ".join(plain.warnings)
+    assert "constant term" not in " ".join(padded.warnings)
     assert plain.loss_factor.value > 1.15 * padded.loss_factor.value
     assert padded.constant_db.value == pytest.approx(0.4, abs=3 * padded.constant_db.u)
     assert padded.loss_factor.value == pytest.approx(np.sqrt(5.8 / 2), abs=0.02)
@@ -99,6 +115,7 @@ def test_two_u_covers_the_truth_in_white_noise():
     fits = [fit_loss([Section(KA, noisy(clean, n, 0.01), 1, False)], WR28) for n in range(200)]
     covered = [abs(fit.loss_factor.value - truth) < 2 * fit.loss_factor.u for fit in fits]
     assert 0.9 <= np.mean(covered) <= 0.99
+    assert sum("constant term" in " ".join(fit.warnings) for fit in fits) <= 2
 
 
 def test_two_u_covers_the_truth_when_the_error_is_a_slow_wave():
