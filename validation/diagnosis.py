@@ -196,7 +196,8 @@ def _measured_rows(folder: Path) -> list[tuple[str, str, str]]:
     s11, s22 = (
         ripple_of(folder / CABLE, "tem er=1.45", None, t, []).summary for t in ("S11", "S22")
     )
-    far, near = s11["sources"][0]["delay_s"], s11["at_port"][0]["delay_s"]
+    far, other = (summary["sources"][0]["delay_s"] for summary in (s11, s22))
+    plane_s = far["value"] * (1 + s11["origin_m"] / s11["sources"][0]["spacing_m"]["value"])
     return [
         (
             "WR-90 section, measured: length",
@@ -209,16 +210,8 @@ def _measured_rows(folder: Path) -> list[tuple[str, str, str]]:
             f"{scientific(sigma['value'])} ± {scientific(sigma['u'])} S/m",
         ),
         ("10 m cable, measured: round trip to the far end, S11", "79.1 ns", with_u(far, "ns", 1e9)),
-        (
-            "The same from the near connector",
-            "79.1 ns",
-            f"{1e9 * (far['value'] - near['value']):.2f} ns",
-        ),
-        (
-            "The same from the other end, S22",
-            "79.1 ns",
-            with_u(s22["sources"][0]["delay_s"], "ns", 1e9),
-        ),
+        ("The same from the other end, S22", "79.1 ns", with_u(other, "ns", 1e9)),
+        ("S11's, counted from the reference plane", "79.17 ns by S21", f"{1e9 * plane_s:.2f} ns"),
     ]
 
 
@@ -235,7 +228,8 @@ The WR-90 data are from [NanshuWu/constituitive-parameters-retrieval]\
 (https://github.com/NanshuWu/constituitive-parameters-retrieval) and the cable's from
 [gvcallen/paramrf](https://github.com/gvcallen/paramrf), both under the MIT licence. Their expected
 values were computed separately from the same files; the cable's is from the period of the ripple
-in its |S11|, which is the delay between its two connectors. ± is a standard uncertainty.
+in its |S11|, which is the delay between its two ends. Distances count from the near end's
+reflection, as [Diagnosis](diagnosis.md#distance-to-fault) explains. ± is a standard uncertainty.
 
 {table(["Data", "Expected", "Fitted"], rows)}"""
 

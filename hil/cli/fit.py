@@ -47,14 +47,17 @@ def loss(
     ] = False,
     conductivity: Annotated[
         str | None,
-        typer.Option(metavar="S/m", help="That of the theory; by default copper's, 5.8e7."),
+        typer.Option(
+            metavar="SIGMA",
+            help="Of the theory that the loss factor refers to; by default copper's 5.8e7 S/m.",
+        ),
     ] = None,
     trace: Trace = None,
     plot: Plot = None,
     force: ForceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Length, effective conductivity and loss over theory.
+    """Fit the length, effective conductivity and loss over theory.
 
     Several files of different lengths separate the loss per metre from that of the connections.
     """
@@ -86,7 +89,7 @@ def ripple(
     force: ForceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """What causes the ripple, and where.
+    """Find what causes the ripple, and where.
 
     A transmission gives the spacing of each pair of reflections or mode conversions. A reflection,
     as with --trace S11, gives the distance to each fault.
@@ -120,7 +123,7 @@ def coupler(
     force: ForceFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Coupling per slot, phase mismatch and centre frequency."""
+    """Fit the coupling per slot, phase mismatch and centre frequency."""
     from hil.fitting.files import coupler_of
 
     def work() -> "Fit":

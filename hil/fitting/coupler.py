@@ -64,6 +64,11 @@ def run(network: Network, part: Part, at_hz: float | None = None) -> Fit:
         "residual_db": float(20 * np.log10(max(fit.residual, 1e-15))),
         "warnings": list(fit.warnings),
     }
+    if not (fit.plain_slots or part.coupled_guide):
+        summary["warnings"] = [
+            *fit.warnings,
+            f"The side guide was taken as {guide.label} too. Give the coupled guide if it differs.",
+        ]
     f, curves = fit.curves["frequency_hz"], {}
     for name in ("through", "coupled"):
         data, model = fit.curves[name], fit.curves[f"{name}_model"]
@@ -94,9 +99,9 @@ def describe(summary: Mapping[str, Any]) -> list[str]:
         lines.append(f"Centre frequency {centre}, where {reason}.")
     else:
         lines.append("No centre frequency: the coupled wave has no peak within the band.")
-    law = "as a plain slot's does" if summary["plain_slots"] else "by a fitted smooth curve"
+    law = "a plain slot's law" if summary["plain_slots"] else "a fitted smooth curve"
     lines.append(
-        f"The coupling varies with frequency {law}. Loss common to both outputs "
+        f"The coupling follows {law}. Common loss "
         f"{summary['common_loss_db']:.2f} dB; residual {summary['residual']:.2g} of the input wave."
     )
     return lines

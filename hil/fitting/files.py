@@ -115,7 +115,10 @@ def _sourced(fit: Fit, files: Sequence[Path], runs: Sequence[Run]) -> Fit:
     """With where the data came from, and what was said of them there."""
     warnings = []
     for file, run in zip(files, runs, strict=True):
-        warnings += [f"{file}: {text}" for text in run.measurement.warnings]
+        warnings += [
+            text if text.startswith(str(file)) else f"{file}: {text}"
+            for text in run.measurement.warnings
+        ]
         if run.status != "complete":
             warnings.append(f"{file}: the run did not finish, so this is a fit of part of it.")
     summary = fit.summary | {

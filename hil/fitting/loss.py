@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hil.fitting.fit import Fit, entry, guide_of, path_to, stacked, stated_u, trace_of
-from hil.fitting.wording import length_text, length_with_u, scientific, with_u
+from hil.fitting.wording import length_text, length_with_u, scientific, small, with_u
 from hil.units import frequency_text
 from models.fits.estimate import Estimate, rms
 from models.fits.loss import LossFit, Section, SectionFit, fit_loss
@@ -101,15 +101,16 @@ def describe(summary: Mapping[str, Any]) -> list[str]:
     unit = ("dB/km", 1e3) if abs(attenuation["value"]) < 0.02 else ("dB/m", 1.0)
     loss = f"Loss {with_u(attenuation, *unit)} at {frequency_text(summary['at_hz'])}"
     if summary["loss_factor"]["value"] is None:
-        lines.append(f"{loss}. A TEM line of unstated size has no theory to compare it with.")
+        lines.append(f"{loss}. A TEM line has no stated size, so no theory to compare.")
     else:
-        reference = scientific(summary["reference_conductivity_s_per_m"])
-        lines.append(f"{loss}: {with_u(summary['loss_factor'])} times theory at {reference} S/m.")
+        reference = summary["reference_conductivity_s_per_m"]
+        walls = f"{'copper' if reference == COPPER_S_PER_M else 'walls'} of {scientific(reference)}"
+        lines.append(f"{loss}: {with_u(summary['loss_factor'])} times the theory for {walls} S/m.")
         lines.append(_conductivity_sentence(summary))
     if summary["constant_db"]:
         name = "Connection loss" if len(summary["sections"]) > 1 else "Constant loss"
         lines.append(f"{name} {with_u(summary['constant_db'], 'dB')}.")
-    lines.append(f"Residual {summary['residual_db']:.2g} dB rms.")
+    lines.append(f"Residual {small(summary['residual_db'])} dB rms.")
     return lines
 
 
@@ -120,7 +121,7 @@ def _length_sentence(section: Mapping[str, Any]) -> str:
     stated = section["stated_length_m"]
     aside = f"stated {length_text(stated)}; " if stated else ""
     phase = "the aliased phase" if section["phase_aliased"] else "the phase"
-    return f"{length} from {phase} ({aside}residual {section['residual_deg']:.2g}° rms)."
+    return f"{length} from {phase} ({aside}residual {small(section['residual_deg'])}° rms)."
 
 
 def _conductivity_sentence(summary: Mapping[str, Any]) -> str:
@@ -129,5 +130,7 @@ def _conductivity_sentence(summary: Mapping[str, Any]) -> str:
     text = f"Effective conductivity {f'{scientific(value)} S/m' if value else 'not determined'}"
     if low is None:
         return f"{text}."
+    if value and high and high < 1.02 * low:
+        return f"{text} (within {max(100 * (high / value - 1), 0.1):.1f} % at 95 %)."
     span = f"{scientific(low)} to {scientific(high)}" if high else f"at least {scientific(low)}"
     return f"{text} ({span} S/m at 95 %)."

@@ -26,6 +26,9 @@ __all__ = ["describe", "paths", "run"]
 
 _MAX_ALIASES = 3  # listed for one source; a line without dispersion has no end of them
 _NEAR_PORT_S = 1e-9  # the analyzer's own coupler and adapters lie within this
+_BENCH_ECHO_S = 5e-9  # the round trip between a bench's own mismatches is seldom longer
+
+Entry = dict[str, Any]  # a source or a cause, as the JSON has it
 
 
 @dataclass(frozen=True)
@@ -61,10 +64,12 @@ def run(network: Network, part: Part, path: Path | None = None) -> Fit:
         matches = partial(places_for, part=part, from_output=path[0] != part.ports.get("input", 1))
     limit_db = _bench_limit_db(network, path, reading)
     context = _Context(found.frequency_hz, part, reading == "reflection", matches, limit_db)
-    listed: dict[str, list[dict[str, Any]]] = {"sources": [], "at_port": [], "bench_ripple": []}
+    listed: dict[str, list[Entry]] = {"sources": [], "at_port": [], "bench_ripple": []}
     for source in found.sources:
         causes = _ranked(source, context)
         listed[_list_for(source, causes[0], context)].append(_source(source, causes, context))
+    if reading == "transmission":
+        _reclaim(listed, part.length_m, found.resolution_m)
 
     summary = {
         "guide": guide.label,
@@ -74,6 +79,7 @@ def run(network: Network, part: Part, path: Path | None = None) -> Fit:
         **_ripples_db(found, reading, guide.cutoff_hz),
         "unexplained": found.unexplained,
         "residual_db": found.residual_db,
+        "origin_m": found.origin_m if context.distances else None,
         "min_spacing_m": found.min_spacing_m,
         "max_spacing_m": found.max_spacing_m,
         "resolution_m": found.resolution_m,
@@ -147,7 +153,29 @@ def _list_for(source: Source, cause: Cause, context: _Context) -> str:
     return "at_port" if spacing_m < cell_m / 2 else "sources"
 
 
-def _source(source: Source, causes: list[Cause], context: _Context) -> dict[str, Any]:
+def _reclaim(listed: dict[str, list[Entry]], length_m: float | None, cell_m: float) -> None:
+    """Count the strongest pair of reflections after all, if it must have an end inside the part.
+
+    A bench alone echoes across the whole part. Or it echoes within itself, over a short way, and
+    then again over that plus the part.
+    """
+    if not (length_m and listed["bench_ripple"]):
+        return
+    strongest, *others = listed["bench_ripple"]
+    level_db, spacing_m = strongest["level_db"]["value"], strongest["spacing_m"]["value"]
+    reach_m = cell_m + 0.01 * length_m
+    if (
+        spacing_m < length_m - reach_m
+        and strongest["delay_s"]["value"] > _BENCH_ECHO_S
+        and all(abs(o["spacing_m"]["value"] - spacing_m - length_m) > reach_m for o in others)
+        and all(s["mode"] or s["level_db"]["value"] < level_db for s in listed["sources"])
+    ):
+        listed["bench_ripple"] = others
+        listed["sources"].append(strongest | {"may_involve_bench": True})
+        listed["sources"].sort(key=lambda source: -source["level_db"]["value"])
+
+
+def _source(source: Source, causes: list[Cause], context: _Context) -> Entry:
     return {
         **_cause(causes[0], context),
         "level_db": entry(source.level_db),
@@ -155,12 +183,13 @@ def _source(source: Source, causes: list[Cause], context: _Context) -> dict[str,
         "periods": source.cycles,
         "few_periods": not context.distances and source.cycles < FEW_CYCLES,
         "extended": source.extended,
+        "may_involve_bench": False,
         "harmonics": source.harmonics,
         "alternatives": [_cause(cause, context) for cause in causes[1:]],
     }
 
 
-def _cause(cause: Cause, context: _Context) -> dict[str, Any]:
+def _cause(cause: Cause, context: _Context) -> Entry:
     matches = context.matches(cause)
     return {
         "kind": cause.mechanism.kind,

@@ -3,15 +3,21 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hil.fitting.wording import decibels, length_text, length_with_u, with_u
+from hil.fitting.wording import decibels, length_text, length_with_u, small, with_u
 from hil.units import frequency_text
 
 Summary = Mapping[str, Any]
 
-_SHOWN = 3  # alternatives, and further matches, that a sentence names
+_SHOWN = 2  # the alternatives, matches or bench echoes that a sentence names
 _FIGURES = 4  # no guide's size and filling are known better
-_STRONG_DB = -30.0
 _UNSTATED_BENCH_DB = -50.0
+_CAVEATS = {
+    "extended": "No clean echo: several may lie close together, or the guide's size is off.",
+    "aliased": "Aliased: confirm it with a finer step.",
+    "outside_part": "Longer than the part: check the bench, the guide and the length.",
+    "few_periods": "Few periods in the band: it may be a bend in the loss curve.",
+    "may_involve_bench": "One of the two may be in the bench.",
+}
 
 
 def describe(summary: Summary) -> list[str]:
@@ -19,27 +25,21 @@ def describe(summary: Summary) -> list[str]:
     for number, source in enumerate(summary["sources"], 1):
         lines.append(f"{number}. {_sentences(source, summary)}")
     for source in summary["at_port"]:
-        lines.append(f"At the port itself: a reflection of {_level(source)}.")
-    if summary["slow_ripple_db"] > max(
-        0.4 * summary["ripple_db"], 5 * summary["residual_db"], 0.002
-    ):
-        lines.append(
-            f"{summary['slow_ripple_db']:.2g} dB of the ripple is too slow to trace in this band, "
-            "and is taken as baseline."
-        )
-    if beat := _beat(summary):
-        lines.append(beat)
+        lines.append(f"At the port: a reflection of {_level(source)}.")
+    if summary["origin_m"]:
+        offset = length_text(summary["origin_m"], 2)
+        lines.append(f"Distances count from it. It reads {offset} from the reference plane.")
+    slow_db = summary["slow_ripple_db"]
+    if slow_db > max(0.4 * summary["ripple_db"], 5 * summary["residual_db"], 0.002):
+        lines.append(f"{slow_db:.2g} dB of the ripple is too slow to trace in this band.")
     if bench := summary["bench_ripple"]:
-        places = "; ".join(
-            f"{length_text(source['spacing_m']['value'])}, {decibels(source['level_db']['value'])}"
+        places = [
+            f"{length_text(source['spacing_m']['value'])} ({decibels(source['level_db']['value'])})"
             for source in bench
-        )
-        lines.append(f"Not counted, since the bench's own mismatch can make as much: {places}.")
+        ]
+        lines.append(f"Not counted, as the bench's mismatch can make them: {_few(places, 'and')}.")
     elif not summary["states_uncertainty"] and any(map(_could_be_bench, summary["sources"])):
-        lines.append(
-            "The data state no mismatch for the bench, whose own can make a weak ripple too. "
-            "One that stays when the part is swapped for a plain guide is the bench's."
-        )
+        lines.append("A weak echo may be the bench's own. Measure a plain guide to tell.")
     return [*lines, _range(summary)]
 
 
@@ -49,9 +49,9 @@ def sweep_warning(summary: Summary) -> list[str]:
         return []
     step = frequency_text(float(f"{sweep['step_hz']:.3g}"))
     return [
-        f"The frequency step sees {length_text(summary['max_spacing_m'])} of a part "
-        f"{length_text(summary['length_m'])} long. To see it all, step by {step} or less: "
-        f"{sweep['points']:,} points over this span, or as many as now over a narrower one."
+        f"The frequency step sees {length_text(summary['max_spacing_m'], 3)} of a part "
+        f"{length_text(summary['length_m'])} long. To see it all, step by {step} or less "
+        f"({sweep['points']:,} points over this span)."
     ]
 
 
@@ -68,24 +68,24 @@ def _headline(summary: Summary) -> str:
     found = f"{count} {noun}{'s' * (count > 1)}" if count else f"no {noun}"
     if summary["reading"] == "transmission":
         return (
-            f"{trace} ripples {summary['ripple_db']:.3g} dB peak to peak, noise included: {found} "
-            f"found, leaving {summary['residual_db']:.2g} dB rms."
+            f"{trace} ripples {small(summary['ripple_db'], 3)} dB peak to peak with noise: "
+            f"{found} found, residual {small(summary['residual_db'])} dB rms."
         )
-    left = f"leaving {decibels(summary['residual_db'], 0)}"
+    result = f"{found} found, residual {decibels(summary['residual_db'], 0)}"
     if summary["reading"] == "reflection":
-        return f"Distance to fault from {trace}: {found} found beyond the port, {left}."
-    return f"{trace} has no phase, so it gives spacings and not distances: {found} found, {left}."
+        return f"Distance to fault from {trace}: {result}."
+    return f"{trace} has no phase, so it gives spacings and not distances: {result}."
 
 
 def _sentences(source: Summary, summary: Summary) -> str:
     what = _what(source)
     text = f"{what[0].upper()}{what[1:]}, {_level(source)}"
     if matches := source["matches"]:
-        text += f", which matches {_match(matches[0])}"
-        text += "".join(f", or {_match(match)}" for match in matches[1:_SHOWN])
+        text += f", which matches {', or '.join(map(_match, matches[:_SHOWN]))}"
     elif summary["components"]:
         text += ", which matches none of the components"
-    return " ".join([f"{text}.", *_caveats(source), *_alternatives(source, summary)])
+    caveats = [caveat for key, caveat in _CAVEATS.items() if source[key]]
+    return " ".join([f"{text}.", *caveats, *_alternatives(source, summary)])
 
 
 def _what(cause: Summary, brief: bool = False) -> str:
@@ -97,7 +97,7 @@ def _what(cause: Summary, brief: bool = False) -> str:
     if cause["mode"] is None:
         return f"two reflections {length} apart"
     if cause["trapped"]:
-        return f"{cause['mode']} trapped between places {length} apart"
+        return f"{cause['mode']} trapped over {length}"
     return f"{cause['mode']} conversion over {length}"
 
 
@@ -106,28 +106,12 @@ def _level(source: Summary) -> str:
     text = with_u(level, "dB", figures=3)
     low, high = source["level_range_db"]
     if high - low > 3 + 12 * level["u"]:
-        text += f" (up to {decibels(high, 0)} in the band)"
+        text += f" (up to {decibels(high, 0)})"
     return text
 
 
 def _match(match: Summary) -> str:
     return f"{' and '.join(match['components'])} ({length_text(match['spacing_m'])})"
-
-
-def _caveats(source: Summary) -> list[str]:
-    caveats = {
-        "extended": "It is no clean single echo: several may lie too close to resolve, or the "
-        "guide's size may be a little off.",
-        "aliased": "The step is too coarse for this ripple, so confirm it with a finer one.",
-        "outside_part": "That is more than the part's length: look to the bench, or check the "
-        "guide and the length.",
-        "few_periods": "The band holds few of its periods, so it may be a bend in the loss curve.",
-    }
-    said = [text for key, text in caveats.items() if source[key]]
-    if source["harmonics"] and source["level_db"]["value"] > _STRONG_DB:
-        what = "harmonics" if source["measures"] == "spacing" else "multiple bounces"
-        said.append(f"Its {what} are counted with it.")
-    return said
 
 
 def _alternatives(source: Summary, summary: Summary) -> list[str]:
@@ -137,27 +121,14 @@ def _alternatives(source: Summary, summary: Summary) -> list[str]:
         for other in source["alternatives"]
         if not other["aliased"] or other["matches"] or summary["length_m"]
     ]
-    if not others:
-        return []
-    names = [_what(other, brief=True) for other in others[:_SHOWN]]
-    if len(others) > _SHOWN:
-        names.append(f"{len(others) - _SHOWN} more")
-    listed = names[0] if len(names) == 1 else f"{', '.join(names[:-1])} or {names[-1]}"
-    return [f"This sweep cannot tell it from {listed}."]
+    names = [_what(other, brief=True) for other in others]
+    return [f"It could also be {_few(names, 'or')}."] if names else []
 
 
-def _beat(summary: Summary) -> str:
-    """Two reflections ripple |S11| with a period of one over the delay between them."""
-    reflections = [*summary["at_port"], *summary["sources"]]
-    if summary["measures"] != "distance" or len(reflections) < 2:
-        return ""
-    first, second = sorted(reflections, key=lambda source: -source["level_db"]["value"])[:2]
-    delay_s = abs(first["delay_s"]["value"] - second["delay_s"]["value"])
-    period = frequency_text(float(f"{1 / delay_s:.4g}"))
-    return (
-        f"The two strongest are {delay_s * 1e9:.3g} ns apart, and make the magnitude ripple "
-        f"every {period}."
-    )
+def _few(names: list[str], conjunction: str) -> str:
+    if len(names) > _SHOWN + 1:
+        names = [*names[:_SHOWN], f"{len(names) - _SHOWN} more"]
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _could_be_bench(source: Summary) -> bool:
@@ -166,20 +137,18 @@ def _could_be_bench(source: Summary) -> bool:
 
 
 def _range(summary: Summary) -> str:
-    farthest, resolution = (length_text(summary[key]) for key in ("max_spacing_m", "resolution_m"))
-    span = f"out to {farthest}"
-    if summary["measures"] == "spacing":
-        span = f"{length_text(summary['min_spacing_m'])} to {farthest} apart"
-    text = (
-        f"This sweep sees reflections {span}, with a resolution of {resolution}, down to about "
-        f"{decibels(summary['detection_limit_db'], 0)}"
+    nearest, farthest, resolution = (
+        length_text(summary[key], 3) for key in ("min_spacing_m", "max_spacing_m", "resolution_m")
     )
-    if summary["unexplained"]:
-        text += " where nothing masks them"
-    if summary["length_m"] is None:
-        return f"{text}; farther ones may be missed or read too near."
-    if summary["length_m"] < summary["min_spacing_m"]:
-        return (
-            f"{text}. The part is shorter than that, and needs a wider band or a reflection trace."
-        )
-    return f"{text}." if summary["whole_part_sweep"]["needed"] else f"{text}: the whole part."
+    span = f"{nearest} to {farthest} apart"
+    if summary["measures"] == "distance":
+        span = f"out to {farthest}"
+    length_m, remark = summary["length_m"], ""
+    if length_m is None:
+        remark = " Farther ones may be missed or misplaced: give the part's length to check."
+    elif length_m < summary["min_spacing_m"]:
+        remark = " The part is shorter than that: use a wider band or a reflection trace."
+    elif not summary["whole_part_sweep"]["needed"]:
+        span += " (the whole part)"
+    floor = decibels(summary["detection_limit_db"], 0) + " at best" * summary["unexplained"]
+    return f"The sweep sees reflections {span}, down to {floor}; resolution {resolution}.{remark}"

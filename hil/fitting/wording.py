@@ -29,9 +29,9 @@ def length_with_u(entry: Entry, figures: int = 6) -> str:
     return with_u(entry, *length_unit(entry["value"] or 0.0), figures)
 
 
-def length_text(metres: float) -> str:
+def length_text(metres: float, figures: int = 4) -> str:
     unit, scale = length_unit(metres)
-    return f"{float(f'{metres * scale:.4g}'):g} {unit}".replace("-", "−")
+    return f"{float(f'{metres * scale:.{figures}g}'):g} {unit}".replace("-", "−")
 
 
 def length_unit(metres: float) -> tuple[str, float]:
@@ -39,6 +39,11 @@ def length_unit(metres: float) -> tuple[str, float]:
     if abs(metres) >= 1e4:
         return "km", 1e-3
     return ("m", 1.0) if abs(metres) >= 0.99995 else ("mm", 1e3)
+
+
+def small(value: float, figures: int = 2) -> str:
+    """A size such as a residual's, without the exponent that noiseless data would give it."""
+    return f"{value:.{figures}g}" if value >= 1e-4 else "under 0.0001"
 
 
 def decibels(value: float, places: int = 1) -> str:

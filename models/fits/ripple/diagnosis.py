@@ -1,6 +1,6 @@
 """From a trace to its ripple's sources, with the limits of what it can show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,6 +13,7 @@ from models.fits.points import is_flat, split_bands, usable
 from models.fits.ripple.mechanisms import Mechanism, mechanisms
 from models.fits.ripple.model import Model
 from models.fits.ripple.noise import chance_power, looks_like_a_sine, scaled_residuals
+from models.fits.ripple.origin import counted_from, near_end_m
 from models.fits.ripple.peaks import faintest
 from models.fits.ripple.samples import Band, Samples
 from models.fits.ripple.search import MAX_WAVES, search
@@ -41,6 +42,7 @@ class Diagnosis:
     residual_trace_db: Real  # data less model; of a reflection trace, the level of what is left
     residual_db: float  # its rms
     unexplained: bool  # the residual is more than noise
+    origin_m: float  # where distances count from, beyond the reference plane
     min_spacing_m: float  # this and the next two are for reflections
     max_spacing_m: float
     resolution_m: float
@@ -77,6 +79,11 @@ def diagnose(
     reflection = samples.mechanisms[0]
     cell_m = samples.cell_m(reflection)
     shown = dict.fromkeys([reflection, *(source.causes[0].mechanism for source in sources)])
+    views = [view(fitted, mechanism, sources) for mechanism in shown]
+    origin_m = near_end_m(sources) if samples.is_complex else None
+    if origin_m:
+        sources = [counted_from(origin_m, source) for source in sources]
+        views = [replace(each, spacing_m=each.spacing_m - origin_m.value) for each in views]
     return Diagnosis(
         sources=tuple(sources),
         mechanisms=samples.mechanisms,
@@ -87,11 +94,12 @@ def diagnose(
         residual_trace_db=_residual_db(residual, s, reading),
         residual_db=float(_residual_db(np.array(rms(residual)), s, reading)),
         unexplained=bool(doubts),
+        origin_m=origin_m.value if origin_m else 0.0,
         min_spacing_m=0.0 if samples.is_complex else max(fitted.least_cycles, 3.5) * cell_m,
         max_spacing_m=samples.visible_m(reflection),
         resolution_m=cell_m,
         detection_limit_db=_detection_limit_db(fitted, found.probability),
-        views=tuple(view(fitted, mechanism, sources) for mechanism in shown),
+        views=tuple(views),
         warnings=(*warnings, *doubts),
     )
 
@@ -184,19 +192,16 @@ def _misfit(model: Model, reading: Reading) -> list[str]:
         excess = size * np.sqrt(1 - (noise / total) ** 2)
         amount = f"{DB_PER_NEPER * excess:.2g} dB rms" if reading == "transmission" else "Some"
         return [
-            f"{amount} of the trace is neither noise nor a source that can be named. Many weak "
-            "reflections, a resonance, drift, a wrong guide or too coarse a step can do this."
+            f"{amount} of the trace is unexplained. Suspect many weak reflections, a resonance, "
+            "drift, a wrong guide or too coarse a step."
         ]
     if looks_like_a_sine(model):
         return [
-            "The residual looks like a ripple too fine for the frequency step, not like noise. "
-            "Sweep a narrow band in finer steps."
+            "The residual looks like a ripple too fine for the frequency step. Sweep a narrow "
+            "band in finer steps."
         ]
     if spikes := sum(_spikes(residual) for residual in model.residuals):
-        return [
-            f"Single points lie far off the model ({spikes} in all), as a glitch or a sharp "
-            "resonance would put them."
-        ]
+        return [f"Single points ({spikes}) lie far off the model: a glitch or a sharp resonance."]
     return []
 
 

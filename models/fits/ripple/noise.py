@@ -53,11 +53,26 @@ def scaled_residuals(model: Model) -> list[NDArray]:
 
 def looks_like_a_sine(model: Model) -> bool:
     """A sine dwells at its peaks as noise does not, and shows it however coarsely it is sampled."""
-    squares = np.abs(np.concatenate(scaled_residuals(model))) ** 2
-    if np.mean(squares) < 0.5:  # the residual is below anything looked for
-        return False
-    kurtosis = np.mean(squares**2) / np.mean(squares) ** 2
-    return kurtosis < (2 if model.samples.is_complex else 3) - 0.05 - 4 * np.sqrt(24 / len(squares))
+    return _kurtosis_deficit(model) > 0.05 + 4 * np.sqrt(24 / model.samples.points)
+
+
+def may_hide_a_sine(model: Model) -> bool:
+    """A hint that is worth a longer search. A sine as strong as the noise gives 0.375."""
+    return _kurtosis_deficit(model) > 0.15
+
+
+def _kurtosis_deficit(model: Model) -> float:
+    """Against that of noise; 0 for a residual below anything looked for.
+
+    An aliased chirp passes for noise of varying level, so the unweighted residual is tried too.
+    """
+    scaled, plain = (
+        np.abs(np.concatenate(each)) ** 2 for each in (scaled_residuals(model), model.residuals)
+    )
+    if scaled.mean() < 0.5:
+        return 0.0
+    kurtosis = min(np.mean(squares**2) / squares.mean() ** 2 for squares in (scaled, plain))
+    return float((2 if model.samples.is_complex else 3) - kurtosis)
 
 
 def chance_power(terms: int, probability: float, averaged: float) -> float:

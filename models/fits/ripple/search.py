@@ -13,6 +13,7 @@ from models.fits.ripple.noise import (
     basebands,
     chance_power,
     looks_like_a_sine,
+    may_hide_a_sine,
     noise_weights,
     surroundings,
 )
@@ -59,7 +60,8 @@ def search(samples: Samples) -> Found:
         grown = _grow(start, plan)
         found = _cut_back(grown, trial_probability(plan))
         sure = [_beyond_doubt(source) for source in found.sources]
-        if all(sure) and len(sure) == len(grown.waves) and not looks_like_a_sine(found.model):
+        doubtful = looks_like_a_sine(found.model) or may_hide_a_sine(found.model)
+        if all(sure) and len(sure) == len(grown.waves) and not doubtful:
             break
         start = _keeping(found.model, sure)
         if not (wider := far_peak(start, plan)):

@@ -39,6 +39,7 @@ class Source:
     cycles: float
     prominence: float  # its power over that of the noise and clutter around it
     extended: bool  # no single pair of discontinuities gives its envelope
+    ideal: bool  # nothing but noise lies around it
     harmonics: int  # products folded into it
 
 
@@ -123,6 +124,7 @@ def _source(
         model.cycles(wave),
         wave.power / around.scale,
         shape.extended,
+        around.is_white,
         sum(index in dict(product) for product in model.products),
     )
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import skrf
 
 import hil as api
 from hil.fitting import Fit, describe
@@ -86,11 +87,47 @@ def test_a_flat_trace_has_no_sources_and_says_so(hil):
 def test_the_measured_cable(hil, reference_data):
     flags = ["--guide", "tem er=1.45", "--trace", "s11", "--length", "9.85m", "--plot", "p.svg"]
     result = hil("fit", "ripple", reference_data / CABLE, *flags, "--json").json
-    far, near = result["sources"][0], result["at_port"][0]
+    far = result["sources"][0]
     assert (far["measures"], far["matches"][0]["components"]) == ("distance", ["the output"])
-    assert far["delay_s"]["value"] == pytest.approx(79.1e-9, abs=2 * far["delay_s"]["u"])
+    assert far["delay_s"]["value"] == pytest.approx(79.1e-9, abs=0.1e-9)
     assert far["delay_s"]["u"] < 0.25e-9
-    assert far["delay_s"]["value"] - near["delay_s"]["value"] == pytest.approx(79.1e-9, abs=0.1e-9)
+    assert 0 < result["origin_m"] < 0.05
+    assert result["at_port"][0]["spacing_m"]["value"] == 0
+
+
+@pytest.mark.parametrize(("ohms", "length_m"), [(49.3, 10), (50.8, 6)])
+def test_a_peer_s_lossy_cable_ends_where_its_transmission_says(hil, ohms, length_m):
+    band = skrf.Frequency(1, 500, 1001, "MHz")
+    outer_m = 1.5e-3 * np.exp(ohms * 2.1**0.5 / 60)
+    medium = skrf.media.Coaxial(
+        band, Dint=1.5e-3, Dout=outer_m, epsilon_r=2.1, sigma=4e7, z0_port=50
+    )
+    cable = medium.line(length_m, "m")
+    cable.write_touchstone("cable")
+    round_trip_s = -np.polyfit(band.f, np.unwrap(np.angle(cable.s[:, 1, 0])), 1)[0] / np.pi
+    result = hil("fit", "ripple", "cable.s2p", "--guide", "tem er=2.1", "--trace", "S11", "--json")
+    farthest = max(source["delay_s"]["value"] for source in result.json["sources"])
+    from_plane = farthest + 2 * result.json["origin_m"] * 2.1**0.5 / 299_792_458
+    assert abs(farthest - round_trip_s) < min(0.5 * abs(from_plane - round_trip_s), 0.1e-9)
+
+
+@pytest.mark.parametrize(("return_loss", "spacings_m"), [(23, [1.2]), (90, [])])
+def test_a_scalar_bench_is_not_blamed_for_an_echo_inside_the_part(hil, return_loss, spacings_m):
+    flange = {"flange": {"return_loss": f"{return_loss} dB"}}
+    chain = [{"run": "0.5 m"}, flange, {"run": "1.2 m"}, flange, {"run": "1.3 m"}]
+    plan = {
+        "name": "Two flanges",
+        "part": {"guide": "WR-28", "length": "3 m", "simulate": {"guide": "WR-28", "chain": chain}},
+        "sweep": {"start": "30 GHz", "stop": "32 GHz", "points": 201, "power": "0 dBm"},
+        "calibration": "thru",
+        "measure": ["insertion_loss"],
+        "fit": ["ripple"],
+    }
+    Path("plan.yaml").write_text(json.dumps(plan), encoding="utf-8")
+    run = hil("run", "plan.yaml", "--bench", "sim-scalar-keysight", "--yes", "--seed", 1, "--json")
+    sources = run.json["fits"]["ripple"]["sources"]
+    assert [s["spacing_m"]["value"] for s in sources] == pytest.approx(spacings_m, abs=0.01)
+    assert all(source["may_involve_bench"] for source in sources)
 
 
 def test_the_cable_s_magnitude_gives_a_spacing(hil, reference_data):

@@ -216,3 +216,10 @@ def test_random_numbers_hold_no_ripple_and_raise_nothing(seed, points, reading, 
     diagnosis = run(setup, f, 0.5 + spread * rng.normal(size=2 * points).view(complex), reading)
     assert all(s.causes[0].spacing_m.value < diagnosis.resolution_m for s in diagnosis.sources)
     assert np.isfinite([diagnosis.residual_db, diagnosis.max_spacing_m]).all()
+
+
+def test_a_far_source_no_stronger_than_the_noise_is_found():
+    """It is 17 times as far as the step can see, and only the residual's shape hints at it."""
+    traces = [trace(WR28, (None, 70, -54), f=1001, seed=seed) for seed in range(3)]
+    found = [s.causes[0].spacing_m.value for each in traces for s in run(WR28, *each).sources]
+    assert found == pytest.approx([70] * 3, rel=1e-4)
