@@ -1,10 +1,10 @@
 """An instrument from before SCPI: short codes, each with an optional number and unit."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from decimal import Decimal
 from functools import cache, partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 from hil.sim.instrument import Block, Handler, Instrument, Later, Refusal, fixed_reply, handlers
 from hil.sim.profile import Profile
@@ -32,7 +32,7 @@ def _codes(
                 codes[f"{code}?"] = Handler(partial(family.is_set, name=name, value=value), 0, 0)
         if "query" in entry:
             codes[entry["query"]] = Handler(partial(family.value_text, name=name), 0, 0)
-    codes.update(handlers(family))
+    codes.update(handlers(cast(Hashable, family)))
     for code in profile.definition.get("lacks", ()):
         del codes[code]
     return codes, re.compile("|".join(map(re.escape, sorted(codes, key=len, reverse=True))))
@@ -53,8 +53,8 @@ class MnemonicInstrument(Instrument):
             self.update()
             try:
                 if rewiring:
-                    rest = ""
-                    result = self.rewire(rewiring[1])
+                    rest, result = "", None
+                    self.rewire(rewiring[1])
                 else:
                     code, handler, numbers, rest = self._parse(rest)
                     result = self.carry_out(code, handler, numbers)
@@ -70,7 +70,7 @@ class MnemonicInstrument(Instrument):
                     yield result if isinstance(result, bytes) else self.line(result)
 
     def _parse(self, text: str) -> tuple[str, Handler, list[float], str]:
-        codes, pattern = _codes(type(self), self.profile)
+        codes, pattern = _codes(cast(Hashable, type(self)), self.profile)
         found = pattern.match(text)
         if not found:
             raise Refusal(SYNTAX_ERROR)

@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Hashable, Iterator
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 
 from hil.sim import scpi
 from hil.sim.instrument import (
@@ -32,7 +32,7 @@ def _tree(family: type["ScpiInstrument"], profile: Profile) -> scpi.Tree:
         if header := entry.get("header"):
             commands[header] = Handler(partial(family.set_property, name=name), 1, 1)
             commands[header + "?"] = Handler(partial(family.query_property, name=name), 0, 1)
-    commands.update(handlers(family))
+    commands.update(handlers(cast(Hashable, family)))
     for header in profile.definition.get("lacks", ()):
         del commands[header]
     return scpi.Tree(commands)
@@ -42,7 +42,7 @@ class ScpiInstrument(Instrument):
     def __init__(self, profile: Profile, role: str, rig: Rig) -> None:
         super().__init__(profile, role, rig)
         self.errors: deque[tuple[int, str]] = deque()
-        self._tree = _tree(type(self), profile)
+        self._tree = _tree(cast(Hashable, type(self)), profile)
         self._events = 0
         self._event_mask = 0
         self._service_mask = 0
