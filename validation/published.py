@@ -58,7 +58,8 @@ def _pair(each: Comparison) -> tuple[str, str]:
 
 def _column(cells: list[Comparison]) -> tuple[object, ...]:
     kept = [cell for cell in cells if not cell.set_aside]
-    worst = max(kept or cells, key=lambda cell: cell.difference)
+    # Rounded, so that the last bits of a float do not choose between equal rows.
+    worst = max(kept or cells, key=lambda cell: round(cell.difference, 9))
     return len(cells), sum(cell.agrees for cell in cells), worst.what, *_pair(worst)
 
 
