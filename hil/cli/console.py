@@ -1,5 +1,7 @@
 """rich's console, made safe for any stream. It never reads users' text as markup."""
 
+import errno
+import os
 from contextlib import suppress
 from typing import Any
 
@@ -20,4 +22,4 @@ class PlainConsole(Console):
         """rich would exit 1 here, which means that the part failed."""
         self.quiet = True
         self._buffer.clear()
-        raise BrokenPipeError
+        raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE))

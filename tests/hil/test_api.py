@@ -1,3 +1,4 @@
+import os
 import re
 import subprocess
 import sys
@@ -115,3 +116,15 @@ def test_every_help_text_is_in_the_users_words(hil):
 def test_a_folder_in_place_of_a_run(hil, command):
     result = hil(command, ".")
     assert (result.code, "folder" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_is_quiet_and_never_looks_like_a_failed_part(flags):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-u", "-m", "hil", "list", "quantities", *flags]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, text=True)
+    os.close(writing)
+    assert done.returncode == 3
+    assert "itself failed" not in done.stderr
+    assert "Traceback" not in done.stderr
