@@ -154,7 +154,7 @@ def _list_for(source: Source, cause: Cause, context: _Context) -> str:
 
 
 def _reclaim(listed: dict[str, list[Entry]], length_m: float | None, cell_m: float) -> None:
-    """Count the strongest pair of reflections after all, if it must have an end inside the part.
+    """Count the strongest pair of reflections after all, if it seems to end inside the part.
 
     A bench alone echoes across the whole part. Or it echoes within itself, over a short way, and
     then again over that plus the part.

@@ -115,7 +115,7 @@ def fit_loss(
     if not terms:
         warnings += _hidden_constant(kept, theory_db, loss_db, factor)
     if all(section.u_systematic is None for section in kept):
-        warnings.append("The data state no uncertainty, so ± leaves out any calibration error.")
+        warnings.append("The data state no uncertainty, so ± may leave out calibration error.")
     return LossFit(
         loss_factor=factor if has_theory else Estimate(),
         conductivity_s_per_m=_conductivity(factor, reference_s_per_m) if has_theory else Estimate(),

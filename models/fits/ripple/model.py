@@ -56,8 +56,8 @@ class Wave:
         total = 0.0
         for envelope in self.envelopes.values():
             parts = np.concatenate([envelope.coefficients.real, envelope.coefficients.imag])
-            total += parts @ np.linalg.solve(envelope.covariance, parts) / 2
-        return float(total)
+            total += float(parts @ np.linalg.solve(envelope.covariance, parts)) / 2
+        return total
 
     def values(self, index: int, band: Band, rows: slice = slice(None)) -> Complex:
         return self.envelope(index, band.x[rows]) * self.carrier(band, rows)

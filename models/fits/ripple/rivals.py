@@ -105,7 +105,7 @@ class _Target:
     def of(cls, wave: Wave, view: Baseband) -> "_Target":
         x, root = view.band.x[view.centres], np.sqrt(view.weights)
         signal = root * (view.amplitude + wave.envelope(view.index, x))
-        basis = np.linalg.qr(root[:, None] * legvander(x, wave.degree + 2))[0]
+        basis = np.linalg.qr(root[:, None] * legvander(x, wave.degree + 2))[0].astype(float)
         attainable = float(np.sum(np.abs(signal @ basis) ** 2))
         return cls(signal, basis[:, : wave.degree + 1], attainable, wave.degree + 4)
 
