@@ -29,3 +29,13 @@ def test_what_was_not_measured_is_bounded_for_any_passive_reciprocal_part(seed, 
     size = {(a, b): s[a - 1, b - 1] for a in (1, 2) for b in (1, 2)}
     term = load_terms(size, {(2, 1): (1, 2)}, Part({}, ports), 0.01)[2, 1]
     assert term.u >= 0.01 * np.sqrt(np.sum((s[1, 2:] * s[2:, 0]) ** 2) / 2) - 1e-12
+
+
+@pytest.mark.parametrize("both_ways", [False, True], ids=["scalar", "vector"])
+def test_a_circulator_brings_the_whole_echo_to_its_isolated_port(both_ways):
+    """1 → 2 → 3: what the load on port 2 sends back leaves by port 3, as S32·Γ·S21."""
+    size = {(2, 1): np.array(0.98), (3, 1): np.array(0.03)}
+    size |= {(1, 2): np.array(0.03), (1, 3): np.array(0.98)} if both_ways else {}
+    part = Part({"input": 1, "through": 2, "isolated": 3}, 3)
+    term = load_terms(size, {(3, 1): (1, 3)}, part, 0.01)[3, 1]
+    assert term.u == pytest.approx(0.98 * 0.01 * 0.98 / 2**0.5, rel=0.03)
