@@ -73,11 +73,13 @@ class RawFiles:
             raise InputError(f"{self.part}: no frequency has a reading in every file. Check them.")
         s = np.where(np.isfinite(s), s, np.nan)
         self.warnings += kit.singular_warning(self.frequency_hz, terms["separation"], spacer)
-        size = max(plausibility.typical(trace) for trace in np.nan_to_num(s).reshape(len(s), -1).T)
-        if size > 10 ** (_MOST_GAIN_DB / 20):
+        size = np.abs(np.nan_to_num(s)).max(axis=(1, 2))
+        gaining = (size > 10 ** (_MOST_GAIN_DB / 20)) & (terms["separation"] >= kit.NEAR_SINGULAR)
+        if gaining.any():
             self.warnings.append(
-                f"The result shows {20 * np.log10(size):.1f} dB of gain. Unless the part "
-                "amplifies, a standard is wrong or the set-up changed between the files."
+                f"The result shows up to {20 * np.log10(size[gaining].max()):.1f} dB of gain, "
+                f"{kit.spans_text(self.frequency_hz, gaining)}. Unless the part amplifies, a "
+                "standard is wrong there or the set-up changed between the files."
             )
         warnings = tuple(dict.fromkeys(self.warnings))
         return Measurement(

@@ -14,6 +14,7 @@ from procedures.calibration.terms import ErrorTerms, thru_terms
 from procedures.connection import Connection
 
 NEED_LENGTHS = ("trl", "oneport", "onepath")
+_AMPLE_SEPARATION = 0.5  # 30 degrees
 _TITLES = {
     "instrument": "the analyzer's own correction",
     "trl": "thru-reflect-line",
@@ -101,17 +102,27 @@ def solve(method: str, readings: Standards, guide: Guide | None) -> ErrorTerms:
     if method == "trl":
         terms = _solve_trl(readings, beta)
     else:
-        offsets = readings.lengths("short")
-        measured = [readings.of("short", m)[:, 0, 0] for m in offsets]
-        ideals = [-np.exp(-2j * beta * m) for m in offsets]
-        measured.append(readings.of("load")[:, 0, 0])
-        ideals.append(np.zeros(len(beta), dtype=complex))
+        offset, offset_ideal = _offset_short(readings, beta)
+        measured = [offset, readings.of("short")[:, 0, 0], readings.of("load")[:, 0, 0]]
+        ideals = [offset_ideal, *(np.full(len(beta), ideal, dtype=complex) for ideal in (-1, 0))]
         if method == "oneport":
             terms = solvers.solve_one_port(measured, ideals)
         else:
             terms = solvers.solve_one_path(measured, ideals, readings.of("thru"))
     sound = terms["separation"] >= SINGULAR
     return {name: np.where(sound, term, np.nan) for name, term in terms.items()}
+
+
+def _offset_short(readings: Standards, beta: Real) -> tuple[Complex, Complex]:
+    """Reading and ideal at each frequency, behind the shortest shim that serves there.
+
+    Shims are taken to be lossless, so a long one would only spoil a fit to all of them.
+    """
+    lengths_m = np.array(sorted(filter(None, readings.lengths("short"))))
+    sines = np.abs(np.sin(np.outer(lengths_m, beta)))
+    chosen = np.minimum(sines, _AMPLE_SEPARATION).argmax(axis=0)
+    read = np.array([readings.of("short", m)[:, 0, 0] for m in lengths_m])
+    return read[chosen, np.arange(len(beta))], -np.exp(-2j * beta * lengths_m[chosen])
 
 
 def _solve_trl(readings: Standards, beta: Real) -> ErrorTerms:

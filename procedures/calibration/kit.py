@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from models.arrays import Complex, Real
 from models.guide import Guide
@@ -37,25 +38,30 @@ def separation(guide: Guide, lengths_m: Sequence[float], frequency_hz: Real) -> 
     """That of the best two among the standards and the flush one."""
     beta = guide.beta(frequency_hz)
     steps = [b - a for a, b in combinations((0.0, *lengths_m), 2)]
-    return np.max([np.abs(np.sin(beta * step)) for step in steps], axis=0)
+    return np.asarray(np.abs(np.sin(np.outer(steps, beta))).max(axis=0))
 
 
 def singular_warning(frequency_hz: Real, separations: Real, standard: str) -> list[str]:
     """One sentence on the spans where a `line` or a `shim` is near singular, if there are any."""
-    weak = np.concatenate(([False], separations < NEAR_SINGULAR, [False]))
-    edges = np.flatnonzero(np.diff(weak))
-    spans = [
-        f"{frequency_hz[first] / 1e9:.4g} to {frequency_hz[after - 1] / 1e9:.4g} GHz"
-        for first, after in zip(edges[::2], edges[1::2], strict=True)
-    ]
-    if not spans:
+    weak = separations < NEAR_SINGULAR
+    if not weak.any():
         return []
-    more = f" and in {len(spans) - _MAX_SPANS} more spans" if len(spans) > _MAX_SPANS else ""
     return [
-        f"The calibration is near singular from {', from '.join(spans[:_MAX_SPANS])}{more}: no "
+        f"The calibration is near singular {spans_text(frequency_hz, weak)}: no "
         f"{standard} is 20 degrees or more from a multiple of 180 there, which magnifies every "
         f"error. Add a {standard} of another length; `hil calibrate kit` proposes some."
     ]
+
+
+def spans_text(frequency_hz: Real, chosen: NDArray[np.bool_]) -> str:
+    """`from 0.1 to 3.6 GHz, at 18.6 GHz`."""
+    edges = np.flatnonzero(np.diff(np.concatenate(([False], chosen, [False]))))
+    spans = []
+    for first, after in zip(edges[::2], edges[1::2], strict=True):
+        low, high = (f"{frequency_hz[at] / 1e9:.4g}" for at in (first, after - 1))
+        spans.append(f"at {low} GHz" if low == high else f"from {low} to {high} GHz")
+    more = f" and in {len(spans) - _MAX_SPANS} more spans" if len(spans) > _MAX_SPANS else ""
+    return ", ".join(spans[:_MAX_SPANS]) + more
 
 
 def millimetres(length_m: float) -> str:

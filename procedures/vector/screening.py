@@ -141,22 +141,29 @@ def _dark(seen: Glance, s: Complex, setup: Setup) -> Finding:
         return Finding()
     part = setup.job.part
     reflections = s[:, 0, 0], s[:, 1, 1]
-    strongest = max(map(typical, reflections))
-    mismatched = strongest > _MISMATCHED
+    mismatched = max(map(typical, reflections)) > _MISMATCHED
+    certain = mismatched if setup.method in UNCORRECTED else any(map(_bare, reflections))
     if set(seen.connection.ports) == set(through_ports(part)):
         # The open end of an oversized circular guide hardly reflects.
-        certain = mismatched or (part.guide is not None and part.guide.shape == "circular")
+        certain |= part.guide is not None and part.guide.shape == "circular"
     elif not mismatched:
         return Finding()
-    else:
-        radiates = any(typical(r - OPEN_FLANGE) < 0.12 for r in reflections)
-        certain = radiates or strongest > 0.7 or setup.method in UNCORRECTED
     sign = "nothing above the noise passes between the test ports"
     if certain:
         return _unconnected(
             seen, sign, " If it is connected, narrow the IF bandwidth, or sweep where it transmits."
         )
     return Finding(doubt=f"At the part's {_where(seen)}, {sign}. Check that it was connected.")
+
+
+def _bare(reflection: Complex) -> bool:
+    """Whether a test port reads as an open flange, an open cable or the short left on it.
+
+    A stop band reflects as strongly as the last two, but with a phase that turns.
+    """
+    reflection = reflection[np.isfinite(reflection)]
+    open_cable = typical(reflection) > 0.9 and bool(np.all(reflection.real > 0))
+    return typical(reflection - OPEN_FLANGE) < 0.12 or open_cable or typical(reflection + 1) < 0.12
 
 
 def _not_moved(seen: Glance, before: Glance, setup: Setup) -> Finding:

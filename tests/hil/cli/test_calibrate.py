@@ -128,6 +128,15 @@ def test_wrong_input_is_refused_with_its_cause(calibrate, words, cause):
     assert not Path("out.ts").exists()
 
 
+def test_gain_in_a_part_of_the_band_is_pointed_out(calibrate):
+    s = read_trace("part.s2p").network.s.copy()
+    s[-1, 1, 0] *= 2
+    write("spoilt.s2p", s)
+    Path("spoilt.s2p").replace("part.s2p")
+    (warning,) = calibrate(TRL).json["warnings"]
+    assert f"dB of gain, at {F[-1] / 1e9:.4g} GHz" in warning
+
+
 def test_an_existing_file_is_kept(calibrate):
     before = Path("part.s2p").read_bytes()
     assert calibrate(TRL, "part.s2p").code == 2

@@ -213,3 +213,10 @@ def test_scikit_rf_is_not_imported_unless_a_calibration_is_solved(tmp_path):
         "sys.exit('skrf' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
+
+
+def test_the_loss_of_a_long_shim_does_not_spoil_frequencies_that_need_none():
+    air, perfect_load = parse_guide("tem er=1"), "imperfections: {vector: {loads: -90 dB}}"
+    work, part = job([(1, 1)], 1, bands=[(0.1e9, 18e9, 21)], guide=air), delayed([[0.02]], air)
+    network = measure(bench(more=perfect_load), work, part, "oneport").network
+    assert network.s == pytest.approx(part.s(network.frequency_hz), abs=0.003)

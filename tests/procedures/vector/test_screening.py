@@ -79,9 +79,20 @@ def test_perfect_isolation_and_a_poor_match_are_no_fault():
     assert not measure(CALIBRATED, job([(1, 1)], 1), delayed([[0.24]])).warnings
 
 
-def test_a_matched_part_that_passes_nothing_is_doubted():
-    (warning,) = measure(CALIBRATED, job(), delayed([[0.01, 0], [0, 0.01]])).warnings
+@pytest.mark.parametrize("reflection", [0.01, 0.2, 0.97], ids=["pad", "poor pad", "stop band"])
+@pytest.mark.parametrize("calibration", ["instrument", "trl"])
+def test_a_part_that_passes_nothing_is_measured_and_doubted(calibration, reflection):
+    part = delayed([[reflection, 0], [0, reflection]])
+    (warning,) = measure(CALIBRATED, job(), part, calibration).warnings
     assert "Check that it was connected" in warning
+
+
+def test_shorts_left_on_the_test_ports_do_not_pass_as_a_stop_band():
+    def shorts(world, connection, key):
+        world.connect(Connection("short", ""), key)
+
+    with pytest.raises(MeasurementError, match="not connected"):
+        measure(CALIBRATED, job(), ISOLATOR, operator=shorts)
 
 
 @pytest.mark.parametrize(
