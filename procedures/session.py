@@ -38,6 +38,10 @@ class Session(Protocol):
 
     clock: Clock
 
+    @property
+    def attended(self) -> bool:
+        """Whether a person answered the last prompt."""
+
     def take(
         self,
         key: str,

@@ -39,6 +39,8 @@ Operator = Callable[[World, Connection, str], None]
 class PlainSession:
     """See `procedures.session.Session`. The `operator` makes each connection, well or badly."""
 
+    attended = False
+
     def __init__(self, station: Station, readings: list[Reading], operator: Operator) -> None:
         self.clock = station.clock
         self._station, self._readings, self._operator = station, readings, operator

@@ -13,11 +13,13 @@ from procedures.job import Job
 from procedures.scalar.method import ScalarMethod
 from procedures.scalar.scheme import lay_out
 from procedures.scalar.setup import MAIN, Multiplier, Reference, Reflectometer, Sensor, Setup
+from procedures.scalar.uncertainty import ASSUMED_MATCH
 from procedures.session import Method
 from procedures.vector.residuals import level, residuals_for
 
 NEPERS_PER_DB = math.log(10) / 10  # of a power
 METER_RESOLUTION_DB = 0.0005  # what is left of the repeatability in a ratio of two meters
+IDEAL_FLOOR_DBM = -220.0  # keeps the loss of a perfect match finite
 
 
 def scalar_method(job: Job, choice: CalibrationChoice, bench: Bench, base: Path) -> Method:
@@ -75,16 +77,17 @@ def _setup(job: Job, bench: Bench) -> Setup:
         multiplier=multiplier,
         reference=reference,
         reflectometer=reflectometer,
-        sensors={role: _sensor(section.sensor(role)) for role in roles},
+        sensors={role: _sensor(section.sensor(role), ideal=bench.ideal) for role in roles},
         source_match=level(-section.source_match),
         flange=level(fixture.flange),
         loads=level(fixture.loads),
-        repeatability=math.sqrt(2) * repeatability_db * NEPERS_PER_DB,
+        repeatability=0.0 if bench.ideal else math.sqrt(2) * repeatability_db * NEPERS_PER_DB,
         drift_per_s=_drift_db_per_hour(section, ratioed=bool(reference)) * NEPERS_PER_DB / 3600,
         settling_s=section.settling,
         noise_goal=section.noise_goal * NEPERS_PER_DB,
         least_averages=job.sweep.averages,
         most_averages=max(section.max_averages, job.sweep.averages),
+        ideal=bench.ideal,
     )
 
 
@@ -130,9 +133,10 @@ def _reflectometer(bench: Bench) -> Reflectometer | None:
     )
 
 
-def _sensor(stated: SensorSection) -> Sensor:
+def _sensor(stated: SensorSection, *, ideal: bool) -> Sensor:
+    noise_w = 1e-3 * _power(IDEAL_FLOOR_DBM if ideal else stated.noise)
     table = tuple(sorted(stated.cal_factors.items()))
-    return Sensor(level(-stated.match), 1e-3 * _power(stated.noise), stated.linearity / 10, table)
+    return Sensor(level(-stated.match), noise_w, stated.linearity / 10, table)
 
 
 def _notes(job: Job, bench: Bench, setup: Setup) -> Iterator[str]:
@@ -147,6 +151,12 @@ def _notes(job: Job, bench: Bench, setup: Setup) -> Iterator[str]:
             f"The multiplier puts {section.multiplier.output - section.path_loss:g} dBm on the "
             f"part, more than the plan's {job.sweep.power_dbm:g} dBm. Its level cannot be set: "
             "add a pad, and state it as `path_loss`, if the part needs less."
+        )
+    if not bench.ideal and all(out != into for out, into in job.paths):
+        yield (
+            "No return loss is measured, so the uncertainty takes the part's to be "
+            f"{-20 * math.log10(ASSUMED_MATCH):.0f} dB. If it may be worse, measure "
+            "`return_loss` too."
         )
     if not bench.simulated and "scalar" not in bench.model_fields_set:
         yield (

@@ -40,6 +40,10 @@ class LiveSession:
         self._made = False  # that connection has been made in this session
         self._live = False  # prepared, with RF on
 
+    @property
+    def attended(self) -> bool:
+        return not self._station.world and not self._attendant.unseen
+
     def take(
         self,
         key: str,

@@ -30,6 +30,11 @@ def _ratio(decibels: float) -> float:
     return float(10 ** (decibels / 10))
 
 
+def _hardware(name: str) -> np.random.Generator:
+    """For what normalising takes out: it ignores the seed, so a saved one holds under any."""
+    return np.random.default_rng(list(name.encode()))
+
+
 class _Echoes:
     """A small reflection or leak: a few echoes, so that size and phase turn with frequency."""
 
@@ -107,7 +112,7 @@ class ScalarPhysics:
         coupler = self.setup.reflectometer
         self._source_match = _Echoes(rng, self._level("source_match", self.setup.source_match))
         self._leak = _Echoes(rng, self._level("directivity", coupler.directivity if coupler else 0))
-        self._flatness = _Wander(rng, 6e9)
+        self._flatness = _Wander(_hardware("source"), 6e9)
         self._drift = _Drift(rng, self._true("source_drift", self.setup.source_drift))
         self._sensors: dict[str, _Sensor] = {}
         self._visit: _Visit | None = None
@@ -168,8 +173,8 @@ class ScalarPhysics:
             noise_w = 1e-3 * _ratio(self._true("sensor_noise", stated.noise))
             self._sensors[role] = _Sensor(
                 match=_Echoes(rng, self._level("sensor_match", stated.match)),
-                arm=_Wander(rng, 9e9),
-                table_error=_Wander(rng, 20e9),
+                arm=_Wander(_hardware(f"arm {role}"), 9e9),
+                table_error=_Wander(_hardware(f"table {role}"), 20e9),
                 drift=_Drift(rng, self.setup.sensor_drift),
                 zero_wander=_Wander(rng, 900.0),
                 exponent=rng.normal() * stated.linearity / 10,

@@ -10,6 +10,7 @@ from instruments.roles import PowerReading
 from instruments.scpi import ScpiDriver
 
 _QUESTIONABLE = -231
+_FREQUENCY_STEP_HZ = 1e3
 _STATUS = "STAT:QUES:POW:COND?"
 
 
@@ -23,6 +24,7 @@ class ScpiMeter(ScpiDriver, MeterDriver):
 
     _averages: int | None = None
     _has_status = False
+    _last_hz = 0.0
 
     @abstractmethod
     def reading_time_s(self, averages: int) -> float: ...
@@ -57,12 +59,24 @@ class ScpiMeter(ScpiDriver, MeterDriver):
         )
         bits = int(self.number(_STATUS, replies.pop())) if status else 0
         got_hz, got_count = (self.number("a setting", reply) for reply in replies[:2])
-        if abs(got_hz - frequency_hz) > max(1e-3 * frequency_hz, 1e3):
-            raise self.refusal("its sensor's frequency", frequency_hz, got_hz, "Hz")
+        self._check_frequency(frequency_hz, got_hz)
         if got_count < averages:
             raise self.transport.fault(f"it averages {got_count:g} readings, not {averages}.")
         self._averages = averages
         return self._classified(self.number(self.reading_units[-1], replies[-1]), bits, errors)
+
+    def _check_frequency(self, wanted_hz: float, got_hz: float) -> None:
+        """A wrong read-back is the meter's refusal, or else a reply to the reading before."""
+        last_hz, self._last_hz = self._last_hz, wanted_hz
+        off_hz = abs(got_hz - wanted_hz)
+        refused = off_hz > max(1e-3 * wanted_hz, _FREQUENCY_STEP_HZ)
+        if refused or off_hz > _FREQUENCY_STEP_HZ >= abs(got_hz - last_hz):
+            query = f"{self.sense}:FREQ?"
+            self.transport.resynchronise()
+            if self.number(query, self.ask(query)[0][0]) != got_hz:
+                raise self.transport.fault("it answered with an earlier reading. Check the cable.")
+        if refused:
+            raise self.refusal("its sensor's frequency", wanted_hz, got_hz, "Hz")
 
     def _classified(self, watts: float, bits: int, errors: Sequence[QueuedError]) -> PowerReading:
         over, under = bool(bits & self.over_range_bits), bool(bits & self.under_range_bits)

@@ -70,17 +70,18 @@ class Acquisition:
     def _spot_check(self, step: Step) -> tuple[Connection, Sample]:
         """Find a missed connection before the long sweep, and have it made once more."""
         take, connection = self._session.take, step.connection
-        read = partial(self._rig.points, self._spot_hz, self._channels(step), None)
+        read = partial(self._read_spots, step)
 
         def read_or_stop() -> Sample:
             sample = read()
-            if (doubt := self._doubt(step, sample)) and doubt.cure:
+            if (doubt := self._doubt(step, sample, part_seen=part_seen)) and doubt.cure:
                 raise MeasurementError(f"{doubt.finding} {doubt.cure}")
             return sample
 
         sample = take(spot_key(step), connection, read, self._prepare)
         if first := self._doubt(step, sample):
             self._session.warn(f"{first.finding} The connection was asked for a second time.")
+            part_seen = self._part_reflects(step)
             prompt = f"That did not look connected. Do it again: {connection.prompt}"
             connection = replace(connection, prompt=prompt, stays_mated=False)
             sample = take(spot_key(step, again=True), connection, read_or_stop, self._prepare)
@@ -93,6 +94,23 @@ class Acquisition:
             (self._standards[step.name],) = self._levels(step, sample).values()
         return connection, sample
 
+    def _read_spots(self, step: Step) -> Sample:
+        return self._rig.points(self._spot_hz, self._channels(step), None)
+
+    def _part_reflects(self, step: Step) -> bool:
+        """Where the through path is dark, look at the input's reflection: a pad or a stop band
+        shows there."""
+        scheme = self._scheme
+        through = through_path(scheme.job)
+        own = through[1], through[1]
+        look = next((s for s in scheme.steps if s.reflection == own and not s.is_standard), None)
+        if look is None or step.is_standard or step.transmission != through:
+            return False
+        key, read = f"{step.name} flange check", partial(self._read_spots, look)
+        sample = self._session.take(key, look.connection, read, self._prepare)
+        reflected, thru = self._levels(look, sample)[own], self._standards["thru"]
+        return screening.shows_a_part(reflected, thru, scheme.setup, scheme.job.part.guide)
+
     def _levels(self, step: Step, sample: Sample) -> dict[Path, Levels]:
         setup = self._scheme.setup
         return {
@@ -100,7 +118,7 @@ class Acquisition:
             for path, role in step.meters(setup).items()
         }
 
-    def _doubt(self, step: Step, sample: Sample) -> Doubt | None:
+    def _doubt(self, step: Step, sample: Sample, *, part_seen: bool = False) -> Doubt | None:
         path, spots = next(iter(self._levels(step, sample).items()))
         if doubt := screening.doubt_reference(spots):
             return doubt
@@ -109,11 +127,12 @@ class Acquisition:
         if step.name == "short":
             return screening.doubt_short(spots, self._standards.get("thru"), self._scheme.setup)
         if step.transmission:
-            vital = path == through_path(self._scheme.job)
+            vital = path == through_path(self._scheme.job) and not part_seen
             return screening.doubt_transmission(spots, self._standards["thru"], path, vital=vital)
         if step.connection.stays_mated:
             return None
-        return screening.doubt_reflection(spots, self._standards["short"], path)
+        short, attended = self._standards["short"], self._session.attended
+        return screening.doubt_reflection(spots, short, path, attended=attended)
 
     def _sweep(
         self, number: int, step: Step, connection: Connection, last: Sample | None

@@ -50,13 +50,15 @@ class Assembly:
         self._warnings: list[str] = []
         self._sweeps = {step.name: self._read(step) for step in scheme.steps}
         self._void_blind_reflections()
+        self._allow_for_drift()
         self._standards = {name: self._standard(name) for name in scheme.standards}
 
     def measurement(self) -> Measurement:
         scheme = self._scheme
         main = {path: self._normalised(step, path) for path, step in part_steps(scheme).items()}
         network = network_of(main, scheme)
-        warnings = (*self._warnings, *self._weak(), *self._unchanged(), *_gains(network))
+        doubts = (*self._weak(), *self._unchanged(), *self._opened(network), *_gains(network))
+        warnings = (*self._warnings, *doubts)
         return Measurement(network, self._repeats(main), self._calibration(), warnings)
 
     def _chunks(self, step: Step) -> list[Reading]:
@@ -66,11 +68,14 @@ class Assembly:
             done += len(chunk.sample.frequency_hz)
         return chunks
 
+    def _spots(self, step: Step) -> Reading | None:
+        return self._stored.get(spot_key(step, again=True)) or self._stored.get(spot_key(step))
+
     def _read(self, step: Step) -> dict[Path, Levels]:
         """A step's levels, without those that its spot check contradicts."""
         setup, frequency_hz = self._scheme.setup, self._scheme.frequency_hz
         chunks, sweeps = self._chunks(step), {}
-        spots = self._stored.get(spot_key(step, again=True)) or self._stored.get(spot_key(step))
+        spots = self._spots(step)
         for path, role in step.meters(setup).items():
             sweeps[path] = levels = sweep_levels(
                 chunks, len(frequency_hz), role, setup, self._floors
@@ -104,6 +109,23 @@ class Assembly:
                         f"{step.name} is not measured: just after it, the reflectometer's sensor "
                         "was found to see nothing. Measure again."
                     )
+
+    def _allow_for_drift(self) -> None:
+        """A source that moves while a standard is swept goes on moving until the part is."""
+        setup, rate = self._scheme.setup, 0.0
+        for step in self._scheme.steps:
+            if step.is_standard and not setup.ideal and (spots := self._spots(step)):
+                ((path, role),) = step.meters(setup).items()
+                earlier = sample_levels(spots.sample, role, setup, self._floors)
+                sweep = self._sweeps[step.name][path]
+                rate = max(rate, screening.drift_per_s(sweep, earlier, spots.time_s, setup))
+        if rate:
+            self._scheme = replace(self._scheme, setup=replace(setup, drift_per_s=rate))
+            self._warnings.append(
+                f"The level drifts by {10 / np.log(10) * rate * 3600:.2g} dB an hour, more than "
+                "the bench file allows for, so the uncertainty is enlarged. Let the bench warm up"
+                f"{'' if setup.reference else ', or add a reference meter'}."
+            )
 
     def _standard(self, name: str) -> Levels:
         if saved := self._scheme.saved:
@@ -153,16 +175,27 @@ class Assembly:
 
     def _unchanged(self) -> Iterator[str]:
         """A standard left in place would pass for a perfect part."""
-        thru = self._standards.get("thru")
+        thru, setup = self._standards.get("thru"), self._scheme.setup
         for step in self._scheme.steps:
-            if thru and step.transmission and not step.is_standard:
+            if thru and step.transmission and not step.is_standard and not setup.ideal:
                 sweep = self._sweeps[step.name][step.transmission]
-                if screening.unchanged(thru, sweep, self._scheme.setup.repeatability):
+                if screening.unchanged(thru, sweep, setup.repeatability):
                     yield (
                         f"{path_name(step.transmission)} reads the same as the thru, to within "
                         "the noise. Check that the part was put in."
                     )
                     return
+
+    def _opened(self, network: Network) -> Iterator[str]:
+        """A flange that was to stay closed may have been opened, or the far end left bare."""
+        for step in self._scheme.steps:
+            if step.connection.stays_mated and step.reflection and not step.transmission:
+                size = np.abs(network.trace(step.reflection))
+                if screening.like_an_open_flange(size[np.isfinite(size)]):
+                    yield (
+                        f"{step.name} reflects as an open flange would. Check that the part "
+                        "stayed on the test port, and that its far end had a load."
+                    )
 
 
 def _gains(network: Network) -> Iterator[str]:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from models.arrays import Real
+from models.guide import Guide
 from procedures.network import Path, path_name
 from procedures.scalar.levels import DETECTED, Levels
 from procedures.scalar.setup import Setup
@@ -12,7 +14,9 @@ from procedures.scalar.setup import Setup
 SPOTS = 5
 THRU_SHORTFALL_DB = 15.0
 SHORT_SHORTFALL_DB = 6.0  # an open flange gives 12 dB less than a short
-OPEN_END = (0.15, 0.36)  # an open flange reflects within this across its band; a cable more
+OPEN_END = (0.15, 0.36)  # an open flange reflects within this across its band
+USUAL_OPEN_END = (0.21, 0.29)  # and within this in the median
+TOTAL = 0.8  # an open cable and a short reflect more
 SAME_LEVEL = 0.002  # of a power: 0.01 dB
 CHANGED = 0.06  # of a magnitude: 0.5 dB
 
@@ -69,28 +73,80 @@ def doubt_short(spots: Levels, thru: Levels | None, setup: Setup) -> Doubt | Non
     return None
 
 
+def _detected(spots: Levels) -> Real:
+    return DETECTED * np.hypot(spots.noise, spots.zero)
+
+
 def doubt_transmission(spots: Levels, thru: Levels, path: Path, *, vital: bool) -> Doubt | None:
     """Nothing on a `vital` path means an open connection; on another it may be good isolation."""
-    threshold = DETECTED * np.hypot(spots.noise, spots.zero)
-    if (spots.ratio > threshold).any():
+    if (spots.ratio > _detected(spots)).any():
         return None
-    floor = _db(np.nanmedian(threshold) / np.nanmax(thru.ratio))
+    floor = _db(np.nanmedian(_detected(spots)) / np.nanmax(thru.ratio))
+    cure = (
+        "Connect it, or raise the power. A part with that much loss is accepted if the plan "
+        "measures return_loss too, and that shows it to be there."
+    )
     return Doubt(
         f"Nothing reaches the sensor through {path_name(path)}: the part is not "
         f"connected, or its loss is above {floor:.0f} dB, the floor of this bench.",
-        "Connect it, or raise the power." if vital else "",
+        cure if vital else "",
     )
 
 
-def doubt_reflection(spots: Levels, short: Levels, path: Path) -> Doubt | None:
-    """For a port whose connection no transmission has proved."""
+def shows_a_part(reflected: Levels, thru: Levels, setup: Setup, guide: Guide | None) -> bool:
+    """Whether the reflectometer sees what no open test port gives. The short may be still to
+    come, so the coupling is taken as stated."""
+    assert setup.reflectometer
+    usable = thru.usable() & np.isfinite(reflected.ratio)
+    shape = guide.shape if guide else None
+    if shape == "circular" or not (reflected.ratio > _detected(reflected))[usable].any():
+        return False
+    power = np.median(reflected.ratio[usable] / thru.ratio[usable]) / setup.reflectometer.coupling
+    stop_band = power > TOTAL**2 and shape not in (None, "tem")
+    return bool(power < OPEN_END[0] ** 2 or stop_band)
+
+
+def like_an_open_flange(size: Real) -> bool:
+    """Whether these |S11| are just what an open waveguide flange gives."""
+    return _within(size, OPEN_END) and _within(np.median(size, keepdims=True), USUAL_OPEN_END)
+
+
+def _within(size: Real, span: tuple[float, float]) -> bool:
+    return bool(size.size and span[0] < size.min() and size.max() < span[1])
+
+
+def doubt_reflection(spots: Levels, short: Levels, path: Path, *, attended: bool) -> Doubt | None:
+    """For a port whose connection no transmission has proved. A person's word is taken for it."""
     usable = short.usable() & np.isfinite(spots.ratio)
-    power = spots.ratio[usable] / short.ratio[usable]
-    if not usable.any() or power.min() < OPEN_END[0] ** 2:
+    size = np.sqrt(np.maximum(spots.ratio[usable] / short.ratio[usable], 0))
+    if _within(size, (TOTAL, np.inf)):
+        return Doubt(f"{path_name(path)} reflects all, as the short or an open cable would.")
+    if not _within(size, OPEN_END):
         return None
-    finding = f"{path_name(path)} reflects as an open flange would: {_db(np.median(power)):.0f} dB."
-    cure = "Connect the part. If it is, measure insertion_loss too: that proves its input's flange."
-    return Doubt(finding, cure if power.max() < OPEN_END[1] ** 2 else "")
+    loss = _db(np.median(size) ** 2)
+    cure = (
+        "Connect the part. If it is connected, answer the prompts in person, or measure "
+        "insertion_loss too: that proves its input's flange."
+    )
+    return Doubt(
+        f"{path_name(path)} reflects as an open flange would: {loss:.0f} dB.",
+        cure if like_an_open_flange(size) and not attended else "",
+    )
+
+
+def drift_per_s(sweep: Levels, spots: Levels, spots_s: float, setup: Setup) -> float:
+    """How fast a standard's level moved between its spot check and its sweep, if that is
+    clearly faster than the bench file states; else 0."""
+    again = sweep.at(spot_indices(len(sweep.ratio)))
+    both = again.usable() & spots.usable()
+    later, earlier = again.at(both), spots.at(both)
+    variance = setup.repeatability**2 + sum((x.noise / x.ratio) ** 2 for x in (later, earlier))
+    elapsed_s = later.time_s - spots_s
+    weight = np.sum(elapsed_s**2 / variance)
+    if not weight > 0:
+        return 0.0
+    rate = abs(np.sum(np.log(later.ratio / earlier.ratio) * elapsed_s / variance) / weight)
+    return float(rate) if rate > 4 * np.hypot(weight**-0.5, setup.drift_per_s) else 0.0
 
 
 def disturbed(sweep: Levels, spots: Levels, slack: float) -> NDArray[np.bool_]:

@@ -64,6 +64,7 @@ class Setup:
     noise_goal: float  # relative, of one reading
     least_averages: int
     most_averages: int
+    ideal: bool = False  # a simulated bench without errors
 
     @property
     def factor(self) -> int:

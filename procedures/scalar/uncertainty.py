@@ -33,6 +33,8 @@ def budgets(
     setup: Setup,
 ) -> dict[Path, tuple[Term, ...]]:
     """The terms of each path. `connected` names the ports that were not in loads."""
+    if setup.ideal:
+        return {path: tuple(_floor_terms(reading, setup)) for path, reading in readings.items()}
     sizes = {path: magnitude(reading) for path, reading in readings.items()}
     loads = load_terms(sizes, connected, part, setup.loads)
     terms = {}

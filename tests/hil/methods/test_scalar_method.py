@@ -55,9 +55,8 @@ def test_bad_bench_is_refused_before_any_reading(hil, tmp_path, bench, words):
 def test_meters_take_any_name_and_losses_either_sign(tmp_path):
     instruments = LONE | {"Incident": FULL["reference"], "spare": FULL["reference"]}
     scalar = {"reference": {"meter": "Incident", "coupling": "-20 dB"}}
-    run = api.run(
-        write_plan(tmp_path, 3), write_bench(tmp_path, instruments, scalar=scalar), output=tmp_path
-    )
+    plan = write_plan(tmp_path, 3, measure=["insertion_loss", "return_loss"])
+    run = api.run(plan, write_bench(tmp_path, instruments, scalar=scalar), output=tmp_path)
     assert run.readings[-1].sample.values["incident_w"] == pytest.approx(1e-6, rel=0.3)
     assert ["'spare' is not read" in text for text in run.warnings] == [True]
 
@@ -134,3 +133,16 @@ def test_plan_with_an_analyzers_saved_calibration_still_runs(tmp_path):
     run = again(tmp_path, write_bench(tmp_path))
     assert "normalised afresh" in run.warnings[0]
     assert np.isfinite(run.network.s[:, :, 0]).all()
+
+
+def test_a_match_that_is_only_assumed_is_pointed_out(tmp_path):
+    (warning,) = api.run(write_plan(tmp_path, 3), write_bench(tmp_path), output=tmp_path).warnings
+    assert "takes the part's to be 26 dB" in warning
+
+
+def test_saved_normalisation_holds_under_another_seed(tmp_path):
+    plan, bench = write_plan(tmp_path, 5), write_bench(tmp_path)
+    first = api.run(plan, bench, output=tmp_path / "first.h5")
+    again = api.run(plan, bench, output=tmp_path, calibration=tmp_path / "first.h5", seed=5)
+    one, other = (run.quantities["insertion_loss"] for run in (first, again))
+    assert all(abs(one.value - other.value) < one.uncertainty + other.uncertainty)

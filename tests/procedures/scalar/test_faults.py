@@ -7,10 +7,12 @@ import pytest
 
 import hil as api
 from hil.errors import BenchError
+from hil.running.session import LiveSession
 from hil.sim.scalar_physics import ScalarPhysics
 from hil.sim.world import World
 from hil.station import Station
 from hil.storage.journal import Journal
+from instruments.transport import Transport
 from tests.support.scalar import (
     COUPLER_PORTS,
     FULL,
@@ -98,10 +100,57 @@ def test_open_flange_is_never_a_return_loss(tmp_path):
         measure(tmp_path, plan=plan, name="twice.h5", faults=faults)
 
 
-def test_poor_match_is_believed_where_the_through_path_proves_the_flange(tmp_path):
-    run = measure(tmp_path, part=write_part(tmp_path, [[0.24, 0.9j], [0.9j, 0.24]]))
-    assert run.quantities["return_loss"].value == pytest.approx(12.4, abs=1.5)
-    assert not run.warnings
+@pytest.mark.parametrize(("size", "warnings"), [(0.24, 1), (0.33, 0)])
+def test_poor_match_is_believed_where_the_through_path_proves_the_flange(tmp_path, size, warnings):
+    run = measure(tmp_path, part=write_part(tmp_path, [[size, 0.9j], [0.9j, size]]))
+    assert run.quantities["return_loss"].value == pytest.approx(loss_db(size), abs=1.5)
+    assert ["open flange" in text for text in run.warnings] == [True] * warnings
+
+
+@pytest.mark.parametrize(("size", "attended"), [(0.18, False), (0.32, False), (0.24, True)])
+def test_poorly_matched_one_port_is_measured_and_doubted(tmp_path, monkeypatch, size, attended):
+    monkeypatch.setattr(LiveSession, "attended", attended)
+    plan = {"part": {"ports": {"input": 1}}, "measure": ["return_loss"], "points": 5}
+    run = measure(tmp_path, plan=plan, part=write_part(tmp_path, [[size]]))
+    assert run.quantities["return_loss"].value == pytest.approx(loss_db(size), abs=1.5)
+    assert any("taken to be true" in text for text in run.warnings)
+
+
+@pytest.mark.parametrize("reflection", [0.03, 0.97], ids=["pad", "stop band"])
+def test_loss_beyond_the_floor_is_a_bound_if_the_part_shows_in_reflection(tmp_path, reflection):
+    part = write_part(tmp_path, [[reflection, 1e-4], [1e-4, reflection]])
+    run = measure(tmp_path, plan={"measure": BOTH, "points": 5}, part=part)
+    loss = run.quantities["insertion_loss"]
+    assert np.all((loss.low > 50) & (loss.low < 80) & (loss.high > 80))
+    assert any("Nothing reaches the sensor" in text for text in run.warnings)
+
+
+def test_drifting_source_enlarges_the_uncertainty(tmp_path):
+    fast = {"scalar": {"source_drift": "3 dB"}}
+    part, plan = write_part(tmp_path, [[0, 0.5], [0.5, 0]]), {"points": 11, "measure": BOTH}
+    run = measure(tmp_path, plan=plan, part=part, imperfections=fast, scalar={"settling": "20 s"})
+    loss = run.quantities["insertion_loss"]
+    error = np.abs(loss.value - 6.02)
+    assert np.all((error > 0.1) & (error < loss.uncertainty))
+    assert any("drifts by" in text for text in run.warnings)
+
+
+@pytest.mark.parametrize("instruments", [LONE, RS], ids=["keysight", "rs"])
+@pytest.mark.parametrize("stop", ["40 GHz", "26.51 GHz"])
+def test_meter_that_repeats_a_reply_is_read_again(tmp_path, monkeypatch, instruments, stop):
+    query, replies = Transport.query, []
+
+    def repeating(transport, text, **how):
+        reply = query(transport, text, **how)
+        if "READ1?" in text or "FETC" in text:
+            replies.append(reply)
+            return replies[-2] if len(replies) == 47 else reply
+        return reply
+
+    monkeypatch.setattr(Transport, "query", repeating)
+    run = measure(tmp_path, instruments, {"measure": BOTH, "sweep": {"stop": stop}})
+    assert_is_the_plain_guide(run)
+    assert any("an earlier reading" in text for text in run.warnings)
 
 
 def test_unconnected_isolated_port_is_no_pass(tmp_path):

@@ -69,6 +69,16 @@ def test_ideal_bench_gives_back_a_one_way_part(tmp_path, instruments):
     assert run.verdict == "pass"
 
 
+def test_ideal_bench_has_no_floor_and_no_uncertainty(tmp_path):
+    s = np.array([[0, 1e-4], [1e-4, 0]])
+    bench = write_bench(tmp_path, ideal=True, part=write_part(tmp_path, s))
+    run = measure(tmp_path, bench, points=3)
+    loss = run.quantities["insertion_loss"]
+    assert loss.value == pytest.approx(80, abs=1e-6)
+    assert loss.uncertainty.max() < 1e-6
+    assert not run.warnings
+
+
 def test_coupler_gives_coupling_and_directivity(tmp_path):
     bench = write_bench(tmp_path, FULL, part=write_part(tmp_path, coupler(10, 35)))
     measured = ["insertion_loss", "coupling", "directivity", "return_loss"]
