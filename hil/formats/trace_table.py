@@ -22,6 +22,7 @@ from procedures.network import Path, path_name
 _LEVELS: tuple[Role, ...] = ("db", "mag", "loss", "vswr")
 _VALUES: tuple[Role, ...] = ("re", "im", *_LEVELS, "deg", "rad")
 _ONLY_HERTZ = 1e9  # from here on, a frequency without a unit can be in no other
+_PER_LENGTH = re.compile(r"db[ _]*(/|per)[ _]*\d*\s*(k?m|cm|ft)(?![a-z])", re.IGNORECASE)
 _RECEIVER = re.compile(
     r"\b(?:[A-Da-d][1-4]?|R[1-4]?)[,/_] ?[A-DRa-d]?[1-4]|\b[ABR]\b|\b[ab][1-4]\b"
 )
@@ -95,6 +96,12 @@ def _identified(layout: Layout, notes: list[str]) -> list[Column]:
     if not paths and any(_RECEIVER.search(column.heading) for column in bare):
         raise layout.heading.fault(
             0, f"these are receiver readings, not S-parameters: {unused}. Export S-parameters."
+        )
+    if not paths and _PER_LENGTH.search(unused):
+        raise layout.heading.fault(
+            0,
+            f"{unused} is a loss per length, and a trace is that of one part. Head the column "
+            "'Loss (dB)', and give the length that it stands for, as in --length 1km.",
         )
     if not paths:
         raise layout.heading.fault(

@@ -46,9 +46,7 @@ def advice(outcome: Outcome, unit: str) -> str:
         return "The data give no uncertainty at this point. Supply it, or use the simple rule."
     margin = abs(point.margin)
     if point.bound:
-        end = point.low if point.bound == "at least" else point.high
-        shown = f"{point.bound} {value_text(end or 0.0, unit)}"
-        lead = f"The reading may be the bench's own error, and shows only {shown}."
+        lead = "The reading may be the bench's own error, so it gives only a bound."
         return f"{lead} {cures(point.budget, 0.5)}"
     if margin < 0.05 * point.uncertainty:
         lead = "The reading is so near the limit that only a far better measurement can decide."
