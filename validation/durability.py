@@ -34,10 +34,11 @@ kill leaves the operating system's cache alive, so this does not test a power cu
 
 {table(("Outcome", "Runs"), [(text, killed[key]) for text, key in outcomes.items()])}
 
-{RUNS:,} seeded runs measured an isolator on otherwise ideal benches, each with three kinds of
-fault striking at random. Data are right if they are within 1e-4 in S of the same bench's without
-faults; what a stopped run stored is compared too. Every run ended. "RF left on" counts runs that
-ended with RF on and no warning of it.
+{RUNS:,} seeded runs measured an isolator on otherwise ideal benches, and each was struck by at
+least one fault of three kinds drawn at random. Data are right if they are within 1e-4 in S of the
+same bench's without faults; what a stopped run stored is compared too. Every run ended. "RF left
+on" counts runs that began to measure and ended with RF on and no warning of it; the HP 8510C, which
+has no RF switch, is left out of that count.
 
 {table(header, rows)}
 """

@@ -1,6 +1,7 @@
 """Runs on benches with faults injected by seed."""
 
 import io
+import itertools
 import json
 from collections import Counter
 from contextlib import redirect_stderr
@@ -45,7 +46,7 @@ _VECTOR |= {"correction_off": 0.2, "unconnected": 0.3}
 _SCALAR = {kind: rate / 2 for kind, rate in _LINK.items()}
 _SCALAR |= {"overload": 0.02, "unlevelled": 0.02, "unconnected": 0.3}
 _TOLERANCE = 1e-4  # in |S|; a meter that prints five digits is the coarsest link
-SOUND = ("no fault struck", "right data", "right data with gaps, no pass", "clear error")
+SOUND = ("right data", "right data with gaps, no pass", "clear error")
 
 
 def _run(folder: Path, family: dict[str, str], inject: list[Any], seed: int) -> tuple[Any, Any]:
@@ -91,7 +92,7 @@ def _outcome(result: Any, bench: Any, clean: hil.Run) -> str:
         return "false pass" if run and run.verdict == "pass" else "clear error"
     if (np.isnan(found) & ~np.isnan(clean.network.s))[:, :, 0].any():
         return "false pass" if run.verdict == "pass" else "right data with gaps, no pass"
-    return "right data" if bench.injected else "no fault struck"
+    return "right data"
 
 
 def study(folder: Path, runs: int) -> dict[str, Counter[str]]:
@@ -103,8 +104,13 @@ def study(folder: Path, runs: int) -> dict[str, Counter[str]]:
         clean, _ = _run(folder, family, [], 0)
         rates = _VECTOR if "vna" in family else _SCALAR
         outcomes = counts[", ".join(family.values())] = Counter()
-        for seed in range(first, runs, len(FAMILIES)):
+        seeds = itertools.count(first, len(FAMILIES))
+        while outcomes.total() < len(range(first, runs, len(FAMILIES))):
+            seed = next(seeds)
             kinds = np.random.default_rng(seed).choice(list(rates), size=3, replace=False)
             inject = [{"kind": str(kind), "rate": rates[kind]} for kind in kinds]
-            outcomes[_outcome(*_run(folder, family, inject, seed), clean)] += 1
+            result, bench = _run(folder, family, inject, seed)
+            outcome = _outcome(result, bench, clean)
+            if bench.injected or outcome != "right data":  # a run that nothing struck is no test
+                outcomes[outcome] += 1
     return counts
