@@ -33,7 +33,7 @@ def run(
     from hil.running.launch import Order, start
 
     order = Order(plan, bench, output, serial, operator, note, seed, part, calibration, force)
-    return start(order, Attendant(yes=yes, quiet=True))
+    return start(order, Attendant(yes=yes, yes_option="yes=True", quiet=True))
 
 
 def resume(path: str | Path, *, yes: bool = False) -> Run:
@@ -41,7 +41,7 @@ def resume(path: str | Path, *, yes: bool = False) -> Run:
     from hil.running import launch
     from hil.running.attendant import Attendant
 
-    return launch.resume(path, Attendant(yes=yes, quiet=True))
+    return launch.resume(path, Attendant(yes=yes, yes_option="yes=True", quiet=True))
 
 
 def check(

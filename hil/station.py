@@ -12,6 +12,7 @@ from hil.inputs.bench import SOURCE_ROLES, Bench
 from hil.locks import instrument_key, instrument_lock
 from hil.running.interrupts import shielded
 from instruments.clock import Clock, WallClock
+from instruments.driver import Driver
 from instruments.errors import InstrumentError
 from instruments.registry import open_instrument
 from instruments.roles import Identity, Instrument, Source
@@ -32,6 +33,7 @@ class Station:
     addresses: Mapping[str, str]
     clock: Clock
     world: "World | None" = None  # of a bench simulated in this process
+    guide: Guide | None = None  # of the standards, which a served simulation must be told
     instruments: dict[str, Instrument] = field(default_factory=dict)
     log: list[Exchange] = field(default_factory=list)
     alarms: list[str] = field(default_factory=list)  # RF that could not be turned off
@@ -72,10 +74,20 @@ class Station:
         if self.world:
             self.world.connect(connection, label)
             return
+        fields = asdict(connection) | ({"guide": self.guide.label} if self.guide else {})
         for source in self.sources.values():
             if _is_served(source.identity):
-                request = json.dumps(asdict(connection)).encode().hex()
-                source.transport.write(f'SIM:CONN "{request}"')
+                _rewire_served(cast(Driver, source), json.dumps(fields).encode().hex())
+
+
+def _rewire_served(source: Driver, request: str) -> None:
+    """Checked at once: found later, a refusal would end in a reading of the old connection."""
+    source.transport.write(f'SIM:CONN "{request}"')
+    if errors := source.drain_errors():
+        raise source.transport.fault(
+            f"the simulation did not make the connection (error {errors[0]}). Check that the "
+            "part given to 'hil sim serve' has the plan's ports."
+        )
 
 
 def _is_served(identity: Identity) -> bool:
@@ -106,7 +118,7 @@ def open_station(
             station = Station(simulation.addresses, world.clock, world)
         else:
             addresses = {role: entry.address or "" for role, entry in bench.instruments.items()}
-            station = Station(addresses, WallClock())
+            station = Station(addresses, WallClock(), guide=guide)
             _lock_addresses(bench, addresses, stack)
         # Sources first, so that RF is off even if a meter cannot be reached.
         for role in sorted(bench.instruments, key=lambda role: role not in SOURCE_ROLES):

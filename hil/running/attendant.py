@@ -13,16 +13,21 @@ if TYPE_CHECKING:
 
 
 class Attendant:
-    """`yes` answers every prompt. `terminal` is entered for each prompt, to win the keyboard."""
+    """`yes` answers every prompt. `terminal` is entered for each prompt, to win the keyboard.
+
+    `yes_option` is how the user would ask for `yes`.
+    """
 
     def __init__(
         self,
         *,
         yes: bool = False,
+        yes_option: str = "--yes",
         quiet: bool = False,
         terminal: Callable[[], AbstractContextManager[object]] = nullcontext,
     ) -> None:
         self.unseen = 0  # prompts that `yes` has answered since a person last did
+        self.yes_option = yes_option
         self._yes = yes
         self._warned: set[str] = set()
         self._quiet = quiet
@@ -49,7 +54,7 @@ class Attendant:
         elif self.ask(f"{instruction}\nPress Enter when done (Ctrl-C stops):") is None:
             raise InputError(
                 "Nobody can answer the prompt, as the input is closed. Run this in a terminal, or "
-                "pass --yes if the connection is made already."
+                f"pass {self.yes_option} if the connection is made already."
             )
 
     def ask(self, question: str) -> str | None:

@@ -124,7 +124,10 @@ class LiveSession:
         which = f" Serial number {serial}." if serial else ""
         attendant.confirm(f"{state}{which} {connection.prompt}")
         if attendant.unseen > 1 and not station.simulated:
-            self.warn("--yes answered for a reconnection, so nobody confirmed that it was made.")
+            self.warn(
+                f"{attendant.yes_option} answered for a reconnection, so nobody confirmed that it "
+                "was made."
+            )
 
     def _repeating(self, key: str, attempt: Callable[[], Sample]) -> Sample:
         for tried in range(ATTEMPTS):

@@ -12,7 +12,9 @@ import numpy as np
 from pyvisa_sim.devices import Device
 from pyvisa_sim.parser import update_component
 
+from hil.errors import InputError
 from hil.inputs.faults import FaultKind
+from hil.inputs.guide import parse_guide
 from hil.sim.faults import Injector
 from hil.sim.profile import Profile
 from hil.sim.world import World
@@ -257,24 +259,29 @@ class Instrument(Device):
         return self.rig.injector.strikes(kind, self.role, self.message)
 
     def rewire(self, digits: str) -> None:
-        """Make the connection that `SIM:CONN` gives as hexadecimal JSON."""
+        """Make the connection that `SIM:CONN` gives as hexadecimal JSON.
+
+        Its `guide`, if it has one, is that of the test ports and the standards from now on.
+        """
         try:
             fields = json.loads(bytes.fromhex(digits))
+            guide = parse_guide(fields.pop("guide")) if "guide" in fields else self.world.guide
             connection = Connection(**{**fields, "ports": tuple(fields.get("ports", ()))})
             possible = (
                 connection.kind in ("part", "thru", "line", "short", "load")
                 and connection.meter_on in ("through", "reflected")
                 and connection.test_port in (0, 1, 2)
                 and math.isfinite(connection.length_m + connection.angle_deg)
-                and (connection.length_m == 0 or self.world.guide is not None)
+                and (connection.length_m == 0 or guide is not None)
                 and (connection.kind != "part" or self._has_ports(connection.ports))
             )
-        except (ValueError, TypeError, AttributeError, RecursionError):
+        except (InputError, ValueError, TypeError, AttributeError, RecursionError):
             possible = False
         if not possible:
             raise Refusal(-224, "the simulated part cannot be connected like that")
         self._rewirings += 1
         self.world.connect(connection, f"{self.role} {self._rewirings}")
+        self.world.guide = guide
 
     def _has_ports(self, ports: tuple[int, ...]) -> bool:
         known = range(1, self.world.part.ports + 1)

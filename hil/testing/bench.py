@@ -40,7 +40,10 @@ class HilBench:
         yes = options.pop("yes", option("--hil-yes"))
         defaults = {name: option(f"--hil-{name}") for name in ("serial", "seed", "part")}
         order = Order(plan, self.path, **{"output": f"{self.folder}/", **defaults, **options})
-        run = start(order, Attendant(yes=yes, quiet=True, terminal=self._uncaptured))
+        attendant = Attendant(
+            yes=yes, yes_option="--hil-yes", quiet=True, terminal=self._uncaptured
+        )
+        run = start(order, attendant)
         self._runs.append(run)
         return run
 

@@ -17,7 +17,7 @@ from hil.sim.server import serve
 from hil.simulation import bench_part, build_simulation
 from hil.station import open_station
 from procedures.connection import Connection
-from tests.support.runs import BENCH, PLAN, RUN, real_bench, write
+from tests.support.runs import BENCH, PLAN, RUN, real_bench, write, write_pad
 
 TRAY = ("tray", *RUN[1:-1], "lot", "--serial", "A", "--serial", "B")
 
@@ -63,6 +63,33 @@ def test_a_prompt_that_nobody_can_answer_keeps_rf_off(hil, monkeypatch):
         assert (vna.sweeps, vna.rf_on) == (0, False)
     assert (result.code, "--yes" in result.err) == (2, True)
     assert not list(Path().glob("*run.h5*"))
+
+
+def test_python_is_told_its_own_way_to_answer_prompts(hil, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO())
+    with served(), pytest.raises(api.InputError, match="pass yes=True if"):
+        api.run("plan.yaml", bench="bench.yaml")
+
+
+@pytest.mark.parametrize("part", ["{touchstone: pad.s2p}", "{touchstone: pad.s2p, guide: WR-42}"])
+def test_served_standards_are_in_the_guide_of_the_plan(hil, part):
+    write_pad("pad.s2p", 0.25)
+    plan = PLAN.replace("instrument", "oneport").replace("insertion_loss, ", "")
+    with served(PLAN.replace("instrument", "trl"), f"{BENCH}part: {part}\nideal: true\n"):
+        through = hil(*RUN, "--yes", "--json").json
+        Path("plan.yaml").write_text(plan.replace("spec: spec.csv", ""))
+        reflection = hil(*RUN, "--yes", "--json", "--force").json["quantities"]["return_loss"]
+    assert [check["worst"] for check in through["checks"]] == pytest.approx([0.25, 40], abs=1e-4)
+    assert (reflection["min"], reflection["max"]) == pytest.approx((40, 40), abs=1e-4)
+
+
+@pytest.mark.parametrize("profile", ["keysight-pna", "hp-8720"])
+def test_a_port_that_the_served_part_lacks_is_not_read_from_another(hil, profile):
+    plan = PLAN.replace("through: 2", "through: 3")
+    with served(plan, BENCH.replace("keysight-pna", profile)):
+        result = hil(*RUN, "--yes")
+    assert result.code == 3
+    assert "has the plan's ports" in result.err
 
 
 def test_two_runs_cannot_share_an_instrument(hil):
