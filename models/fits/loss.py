@@ -15,6 +15,7 @@ from models.guide import COPPER_S_PER_M, DB_PER_NEPER, Guide
 
 LEAST_POINTS = 6
 _LENGTH_AGREEMENT = 0.02
+_ONE_WAY_DB = 0.3  # between S21 and S12: more than a working calibration leaves
 _BUDGET = ("noise", "misfit", "calibration", "reciprocity", "length")
 
 
@@ -78,6 +79,7 @@ def fit_loss(
             )
         lengths.append(_length(section, phase))
         notes += [*phase.warnings, *_disagreement(section, phase), *_mismatch(section)]
+        notes += _one_way(section)
         warnings += [f"Trace {number}: {note}" if len(sections) > 1 else note for note in notes]
         kept.append(section)
         phases.append(phase)
@@ -183,6 +185,18 @@ def _mismatch(section: Section) -> list[str]:
     if mismatch_db < max(0.15 * _loss_db(section.s).mean(), 1e-3):
         return []
     return [f"Reflection makes {mismatch_db:.2g} dB of the loss, and is counted as wall loss."]
+
+
+def _one_way(section: Section) -> list[str]:
+    if section.reverse is None or not np.all(np.abs(section.reverse) > 0):
+        return []
+    difference_db = abs(float(np.median(_loss_db(section.reverse) - _loss_db(section.s))))
+    if not _ONE_WAY_DB < difference_db < np.inf:
+        return []
+    return [
+        f"The loss differs by {difference_db:.3g} dB between the two directions, as in no plain "
+        "guide. Unless the part is an isolator or an amplifier, check the calibration."
+    ]
 
 
 def _lengths_differ(lengths: list[Estimate], warnings: list[str]) -> bool:

@@ -12,6 +12,7 @@ from hil.fitting import Fit, describe
 from hil.plots.fits import figure
 from hil.plots.style import render
 from hil.sources import read_source
+from tests.support.runs import write_two_port
 from validation.diagnosis import CABLE, WR90, channel_table
 from validation.ripple_cases import SETUPS, Planted, Setup, noisy, transmission
 
@@ -249,3 +250,14 @@ def test_a_ripple_too_slow_to_trace_still_counts(hil):
     assert "no source found" in result.out
     assert "0.31 dB of the ripple is too slow" in result.out
     assert "The part is shorter than that" in result.out
+
+
+@pytest.mark.parametrize(("reverse", "warned"), [(0.1, True), (0.999, False), (0, False)])
+def test_the_loss_fit_names_a_part_that_is_not_reciprocal(hil, reverse, warned):
+    beta = np.sqrt((2 * np.pi * KA / 299792458) ** 2 - (np.pi / 7.112e-3) ** 2)
+    through = 0.98 * np.exp(-0.3j * beta)
+    write_two_port("part.s2p", KA, 0, through, reverse * through, 0)
+    result = hil("fit", "loss", "part.s2p", "--guide", "WR-28", "--length", "300mm")
+    assert result.code == 0
+    assert ("between the two directions" in result.err) == warned
+    assert ("differs by 20 dB" in result.err) == warned
