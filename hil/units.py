@@ -105,6 +105,8 @@ def parse(value: object, dimension: Dimension, mark: Mark = None) -> float:
         raise InputError(f"{kind} is not a number with a unit. Give one value, in {example}.")
     number, unit = _split(str(value), units, mark)
     if not unit:
+        if dimension == "frequency" and abs(number) >= 1000:  # nobody means 2.65e10 GHz
+            example = "Hz" if abs(number) >= 1_000_000 else "MHz"
         raise InputError(
             f"{quoted(value)} has no unit. Add one of {', '.join(units)}, "
             f"as in {quoted(f'{value} {example}')}."

@@ -102,7 +102,8 @@ class PartSection(WallKeys):
 
 
 def _check_form(given: Any) -> Any:
-    if not isinstance(given, str | dict | PartSection):
+    wrapped = isinstance(given, dict) and "model" in given  # a model needs no key of its own
+    if wrapped or not isinstance(given, str | dict | PartSection):
         raise ValueError(
             "give a bundled part's name, a file, or a description such as "
             "{guide: WR-28, length: 300 mm}."

@@ -62,6 +62,8 @@ def test_units_with_irrational_factors():
     ("value", "dimension", "cure"),
     [
         (27, "frequency", "has no unit.*'27 GHz'"),
+        ("26500", "frequency", "has no unit.*'26500 MHz'"),
+        ("26.5e9", "frequency", "has no unit.*'26.5e9 Hz'"),
         ("1,234 MHz", "frequency", "Write 1.2340 or 1234"),
         ("500 mHz", "frequency", "millihertz. Write MHz"),
         ("1 MW", "power", "Write mW"),

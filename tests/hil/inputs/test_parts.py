@@ -5,6 +5,7 @@ from hil import bundled
 from hil.errors import InputError
 from hil.inputs.part import load_part
 from models.ripple import level_db
+from tests.support.runs import BENCH, RUN, write
 from validation.published_values import rows
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -135,3 +136,10 @@ CHAIN = "guide: circular 20mm\nchain:\n  - run: 1 m\n"
 def test_faults_name_their_place_and_cause(part, text, message):
     with pytest.raises(InputError, match=message):
         part(text)
+
+
+def test_a_model_under_a_key_of_its_own_is_shown_the_form(hil):
+    write(bench=BENCH + "part: {model: guide, guide: WR-28, length: 300 mm}\n")
+    result = hil(*RUN)
+    assert result.code == 2
+    assert "such as {guide: WR-28, length: 300 mm}" in result.err
