@@ -1,6 +1,8 @@
+import os
 import re
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -18,7 +20,8 @@ def text(page):
     [page for page in PAGES if re.search("^```(console|python)", text(page), re.MULTILINE)],
     ids=lambda page: page.name,
 )
-def test_the_examples_run(page, tmp_path):
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)  # as if activated
     command = [sys.executable, "-X", "utf8", ROOT / "tests/support/manual.py", page]
     done = subprocess.run(
         command, cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8"
