@@ -156,4 +156,4 @@ def _present(
     for text in fit.summary["warnings"]:
         warn(text)
     if plot:
-        note(f"Drew {plot}")
+        note(f"Wrote {plot}")
