@@ -7,8 +7,6 @@ call, which pyvisa-py slows by stopping at each line feed in the data; the tuned
 """
 
 import socket
-import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -18,6 +16,7 @@ import numpy as np
 import pyvisa
 
 from benchmarks.harness import Ratio, best_times
+from benchmarks.serving import served
 from instruments.registry import open_instrument
 from instruments.roles import Stimulus
 
@@ -32,21 +31,13 @@ BlockReader = Callable[[Any, str], Any]
 @contextmanager
 def _connected(*options: str) -> Iterator[tuple[Any, Any]]:
     """The driver and a bare session, on one served PNA."""
-    command = [sys.executable, "-m", "hil", "sim", "serve", "sim-ideal", "--port", "0", *options]
     manager = pyvisa.ResourceManager("@py")
-    with subprocess.Popen(
-        [*command, "--delay", "1 ms"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as server:
-        try:
-            assert server.stdout
-            address = server.stdout.readline().split()[1]
-            with (
-                closing(_bare_session(manager, address)) as pna,
-                closing(open_instrument(address, "vna", manager=manager, log=[])) as vna,
-            ):
-                yield vna, pna
-        finally:
-            server.terminate()
+    with (
+        served("sim-ideal", *options, "--delay", "1 ms") as addresses,
+        closing(_bare_session(manager, addresses["vna"])) as pna,
+        closing(open_instrument(addresses["vna"], "vna", manager=manager, log=[])) as vna,
+    ):
+        yield vna, pna
 
 
 def _bare_session(manager: Any, address: str) -> Any:

@@ -30,6 +30,15 @@ def best_times(*contenders: Callable[[], object], rounds: int = 5) -> list[float
     return best
 
 
+def allocated_bytes(work: Callable[[], object]) -> int:
+    """The most that Python and numpy hold at once for `work`."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
 def peak_bytes(work: Callable[..., object], *arguments: object) -> int:
     """The largest resident size of a fresh process that does `work`, Python itself included."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
@@ -39,8 +48,6 @@ def peak_bytes(work: Callable[..., object], *arguments: object) -> int:
 def _peak_after(work: Callable[..., object], arguments: tuple[object, ...]) -> int:
     status = Path("/proc/self/status")
     if not status.exists():  # off Linux, count what Python and numpy allocate
-        tracemalloc.start()
-        work(*arguments)
-        return tracemalloc.get_traced_memory()[1]
+        return allocated_bytes(lambda: work(*arguments))
     work(*arguments)
     return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])

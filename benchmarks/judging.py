@@ -1,12 +1,11 @@
 """Judging a long sweep: how time and memory grow with the number of points."""
 
-import tracemalloc
 from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
-from benchmarks.harness import Ratio, best_times
+from benchmarks.harness import Ratio, allocated_bytes, best_times
 from hil.judging import judge
 from hil.spec import Spec, SpecRow
 from procedures.job import Part
@@ -41,10 +40,7 @@ def _work(points: int) -> tuple[Callable[[], object], int]:
 def measure() -> list[Ratio]:
     (short, _), (long, size) = _work(100_001), _work(1_000_001)
     short_s, long_s = best_times(short, long, rounds=5)
-    tracemalloc.start()
-    long()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = allocated_bytes(long)
     work = "Loss, ripple and sliding-window checks on 1,000,001 uneven points"
     time, memory = long_s / short_s, (size + peak) / size
     return [

@@ -1,10 +1,8 @@
 """Three ripple sources in 100,001 points, against plain FFTs."""
 
-import tracemalloc
-
 import numpy as np
 
-from benchmarks.harness import Ratio, best_times
+from benchmarks.harness import Ratio, allocated_bytes, best_times
 from hil.fitting import run_fit
 from hil.inputs.guide import parse_guide
 from procedures.job import Part
@@ -26,10 +24,7 @@ def measure() -> list[Ratio]:
     right = [(f["mode"], round(f["spacing_m"]["value"], 1)) for f in found] == [
         (source.mode, source.spacing_m) for source in SOURCES
     ]
-    tracemalloc.start()
-    run_fit("ripple", network, part)
-    peak_mb = tracemalloc.get_traced_memory()[1] / 1e6
-    tracemalloc.stop()
+    peak_mb = allocated_bytes(lambda: run_fit("ripple", network, part)) / 1e6
 
     signal = rng.normal(size=2**19)
     fit_s, ffts_s = best_times(

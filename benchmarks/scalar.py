@@ -1,8 +1,6 @@
 """A scalar sweep against its instruments' own time, and adaptive against fixed averaging."""
 
 import json
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +11,7 @@ import numpy as np
 
 import hil
 from benchmarks.harness import Ratio
+from benchmarks.serving import served
 from hil.record import Run
 from hil.sim.profile import load_profile
 from procedures.session import Reading
@@ -58,16 +57,9 @@ def _elapsed_s(run: Run, sweep: str) -> float:
 def _served(folder: Path, delay_s: float) -> Iterator[Path]:
     """A real bench's file, for instruments that take their true time in another process."""
     bench = _write(folder / "served.yaml", SIMULATED | {"part": "wr28-section"})
-    options = ["--port", "0", "--real-time", "--delay", f"{delay_s} s"]
-    command = [sys.executable, "-m", "hil", "sim", "serve", str(bench), *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stdout
-            lines = [server.stdout.readline().split() for _ in PROFILES]
-            instruments = {role: {"address": address} for role, address in lines}
-            yield _write(folder / "bench.yaml", {"instruments": instruments, "scalar": {}})
-        finally:
-            server.terminate()
+    with served(bench, "--real-time", "--delay", f"{delay_s} s") as addresses:
+        instruments = {role: {"address": address} for role, address in addresses.items()}
+        yield _write(folder / "bench.yaml", {"instruments": instruments, "scalar": {}})
 
 
 def _overhead(folder: Path, delay_s: float) -> Ratio:

@@ -1,7 +1,5 @@
 """A whole run, stored file included, against scikit-rf's acquisition alone."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
@@ -10,6 +8,7 @@ from skrf.vi.vna.keysight import PNA
 
 import hil
 from benchmarks.harness import Ratio, best_times
+from benchmarks.serving import served
 
 POINTS = 20_001
 PLAN = f"""
@@ -25,16 +24,8 @@ residuals: {directivity: 50 dB}
 
 
 def measure() -> list[Ratio]:
-    command = [sys.executable, "-m", "hil", "sim", "serve", "sim-pna", "--port", "0"]
-    with (
-        tempfile.TemporaryDirectory() as name,
-        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server,
-    ):
-        try:
-            assert server.stdout
-            ours, theirs = _race(Path(name), server.stdout.readline().split()[1])
-        finally:
-            server.terminate()
+    with tempfile.TemporaryDirectory() as name, served("sim-pna") as addresses:
+        ours, theirs = _race(Path(name), addresses["vna"])
     return [
         Ratio(
             "2-port, 20,001 points from the simulated PNA over a socket: `hil.run`, file included",
