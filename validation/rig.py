@@ -28,6 +28,7 @@ class KnownPart:
     guide: Guide | None = None
     name: str = "known part"
     span_hz: tuple[float, float] = (0.0, float("inf"))
+    notes: tuple[str, ...] = ()
 
     def s(self, frequency_hz: Real, angle_deg: float = 0.0, elapsed_s: float = 0.0) -> Complex:
         return self.matrix(frequency_hz)

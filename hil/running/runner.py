@@ -92,7 +92,7 @@ def _acquire(progress: _Progress, output: Path, prepared: Prepared, attendant: A
         from hil.running.simulated_part import simulated_part
 
         part = simulated_part(prepared, run)
-        warnings += getattr(part, "notes", ())
+        warnings += part.notes
     opening = open_station(
         bench, part=part, guide=job.part.guide, seed=run.setup.seed, bands=job.sweep.bands
     )

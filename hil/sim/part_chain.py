@@ -23,6 +23,7 @@ class ChainPart:
     chain_ports: tuple[int, ...]
     guide: Guide | None
     strain_per_s: float = 0.0
+    notes: tuple[str, ...] = ()
 
     @property
     def ports(self) -> int:
