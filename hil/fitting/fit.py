@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hil.inputs.ports import default_ports
 from hil.plots.style import extreme_indices
 from models.arrays import Complex, Real
 from models.fits.estimate import Estimate
@@ -13,8 +14,6 @@ from models.guide import Guide
 from procedures.errors import PlanError
 from procedures.job import Part
 from procedures.network import Network, Path, path_name
-
-_DEFAULT_PORTS = {"input": 1, "through": 2, "coupled": 3}
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ def guide_of(part: Part, fit: str) -> Guide:
 
 def path_to(part: Part, port: str) -> Path:
     """From the input to the port of that name."""
-    ports = part.ports or _DEFAULT_PORTS
+    ports = part.ports or default_ports(3)
     for name in ("input", port):
         if name not in ports:
             raise PlanError(

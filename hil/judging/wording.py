@@ -16,9 +16,15 @@ def span_text(span: Span) -> str:
     return f"{number if stop.endswith(f' {unit}') else start} to {stop}"
 
 
-def value_text(value: float, unit: str, digits: int = 3) -> str:
+def shown_unit(unit: str, size: float) -> tuple[float, str]:
+    """The factor and the unit in which a value of about this size reads best."""
     if unit == "s":
-        value, unit = value * 1e9, "ns"
-    elif unit == "dB/m" and abs(value) < 0.01:
-        value, unit = value * 1e3, "dB/km"
-    return f"{float(f'{value:.{digits}g}'):g} {unit}".strip()
+        return 1e9, "ns"
+    if unit == "dB/m" and abs(size) < 0.01:
+        return 1e3, "dB/km"
+    return 1.0, unit
+
+
+def value_text(value: float, unit: str, digits: int = 3) -> str:
+    factor, unit = shown_unit(unit, value)
+    return f"{float(f'{value * factor:.{digits}g}'):g} {unit}".strip()

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hil.checks import Check
+from hil.judging.wording import shown_unit
 from hil.plots import style
 from hil.record import Run
-from hil.reporting.phrases import check_unit, shown_unit
+from hil.reporting.phrases import check_unit
 from procedures.quantities import QUANTITIES
 from procedures.trace import Trace
 

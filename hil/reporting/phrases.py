@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from hil.checks import Check, CheckVerdict
-from hil.judging.wording import span_text
+from hil.judging.wording import shown_unit, span_text
 from hil.record import Run
 from hil.units import frequency_text
 
@@ -33,15 +33,6 @@ class Row:
     conformance: str
     verdict: str
     remarks: tuple[str, ...]
-
-
-def shown_unit(unit: str, size: float) -> tuple[float, str]:
-    """The factor and the unit in which a value of about this size reads best."""
-    if unit == "s":
-        return 1e9, "ns"
-    if unit == "dB/m" and abs(size) < 0.01:
-        return 1e3, "dB/km"
-    return 1.0, unit
 
 
 def check_unit(check: Check) -> tuple[float, str]:

@@ -7,6 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from hil.cli.output import printable, wrapped
+from hil.judging.wording import shown_unit
 from hil.record import Run
 from hil.reporting import phrases
 
@@ -70,7 +71,7 @@ def _quantities(run: Run) -> Table:
         if not known.size:
             table.add_row(name, "not measured")
             continue
-        factor, unit = phrases.shown_unit(trace.unit, known.max())
+        factor, unit = shown_unit(trace.unit, known.max())
         table.add_row(name, f"{known.min() * factor:.4g}", f"{known.max() * factor:.4g}", unit)
     return table
 
